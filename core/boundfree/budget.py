@@ -1,0 +1,149 @@
+"""The hop rule: t_forecast + ⌈L/H⌉·t_column < H/fs, with both times measured on this machine."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from time import thread_time
+
+import numpy as np
+
+from boundfree.arrays import Doubles
+from boundfree.checks import as_real
+from boundfree.errors import BudgetError
+from boundfree.forecast.method import forecaster_for, method_named
+from boundfree.settings import Settings
+from boundfree.transform import transform_for
+from boundfree.vitals.tracker import Vitals
+
+DISPLAY_INTERVAL_S = 0.08
+_TIMED_HOPS = 25
+_TIMING_S = 0.05
+_SMALLEST_TRIAL = 32
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What one hop costs, in seconds of one core.
+
+    Attributes:
+        hop: Samples between columns (H).
+        t_forecast: The work done once per hop: the forecast and the rates.
+        t_column: One column.
+        columns_per_hop: The provisional columns, ⌈L/H⌉.
+        deadline: The time between hops, H/fs.
+    """
+
+    hop: int
+    t_forecast: float
+    t_column: float
+    columns_per_hop: int
+    deadline: float
+
+    @property
+    def load(self) -> float:
+        """The share of a core that one channel takes."""
+        return (self.t_forecast + self.columns_per_hop * self.t_column) / self.deadline
+
+
+def choose_hop(
+    settings: Settings, *, share: float = 0.5, display_interval_s: float = DISPLAY_INTERVAL_S
+) -> Budget:
+    """Apply the hop rule, leaving the channel at most `share` of a core.
+
+    With `hop="auto"` this takes the smallest hop that holds and is not under the display interval.
+
+    Raises:
+        BudgetError: If the hop that was asked for cannot hold, or none can.
+    """
+    share, half = as_real(share, "share"), settings.half_window
+    usual = display_hop(settings, as_real(display_interval_s, "display_interval_s", allow_zero=True))
+    trial = settings.replace(hop=usual if settings.hop == "auto" else settings.hop)
+    _refuse_hopeless(trial, share * half / settings.fs)
+    t_forecast, t_column = _measure(trial)
+
+    def at(hop: int) -> Budget:
+        return Budget(hop, t_forecast, t_column, math.ceil(half / hop), hop / settings.fs)
+
+    wanted = at(usual if settings.hop == "auto" else settings.hop)
+    smallest = next((at(hop) for hop in range(wanted.hop, half + 1) if at(hop).load < share), None)
+    if smallest and (settings.hop == "auto" or smallest == wanted):
+        return smallest
+    raise BudgetError(
+        f"hop {wanted.hop} cannot hold: the {settings.forecaster} forecast takes {t_forecast * 1e3:.3g} ms and "
+        f"{wanted.columns_per_hop} columns take {t_column * 1e3:.3g} ms each, against "
+        f"{share * wanted.deadline * 1e3:.3g} ms allowed; "
+        + (
+            f"the smallest hop that holds is {smallest.hop}"
+            if smallest
+            else "no hop holds with these settings"
+        )
+    )
+
+
+def display_hop(settings: Settings, interval_s: float = DISPLAY_INTERVAL_S) -> int:
+    """The smallest hop that is not under the interval."""
+    return min(max(1, math.ceil(interval_s * settings.fs - 1e-9)), settings.half_window)
+
+
+def trial_signal(count: int, period: float) -> Doubles:
+    """A wavering pulse with some noise, for timing: solvers must not meet an easy case."""
+    turns = np.arange(count) / period
+    phase = 2 * np.pi * turns + 0.3 * np.sin(1.3 * turns)
+    noise = np.random.default_rng(0).normal(0, 0.05, count)
+    return np.asarray(np.sin(phase) + 0.4 * np.sin(2 * phase + 1) + 0.2 * np.sin(1.3 * turns) + noise)
+
+
+def _refuse_hopeless(settings: Settings, allowed_s: float) -> None:
+    """Try the forecaster on ever longer horizons, so that one that needs minutes is refused in moments."""
+    if method_named(settings.forecaster).live:
+        return
+    horizon = _SMALLEST_TRIAL
+    while horizon < settings.half_window:
+        cost = _forecast_cost(settings.forecaster, horizon)
+        # No method costs less than in proportion to its horizon, once the fixed costs are small.
+        if cost > 0.02 and cost * settings.half_window / horizon > allowed_s:
+            raise BudgetError(
+                f"forecaster {settings.forecaster} is too slow to run live: it takes {cost * 1e3:.3g} ms for "
+                f"{horizon} samples, and even the longest hop allows {allowed_s * 1e3:.3g} ms for {settings.half_window}"
+            )
+        horizon *= 2
+
+
+@lru_cache(maxsize=256)
+def _forecast_cost(name: str, horizon: int) -> float:
+    method = method_named(name)
+    recent = trial_signal(method.history(horizon), horizon / 4.8)
+    return _mean_cost(lambda _: method.extend(recent, horizon), 1)
+
+
+@lru_cache(maxsize=256)
+def _measure(settings: Settings) -> tuple[float, float]:
+    """t_forecast and t_column, with the forecaster's and the rates' memories full."""
+    hop, half = int(settings.hop), settings.half_window
+    transform, forecaster, vitals = transform_for(settings), forecaster_for(settings), Vitals(settings, 0)
+    memory, count = max(forecaster.memory, vitals.memory), min(math.ceil(half / hop), 64)
+    signal = trial_signal(memory + (_TIMED_HOPS + count) * hop + 2 * transform.reach, half / 4.8)
+    forecaster.observe(signal[:memory])
+    vitals.observe(signal[:memory])
+
+    def forecast_once(turn: int) -> None:
+        fresh = signal[memory + turn * hop :][:hop]
+        forecaster.observe(fresh)
+        forecaster.extend(transform.reach)
+        vitals.observe(fresh)
+        vitals.reading()
+
+    columns = np.empty((count, settings.bins), np.float32)
+    t_columns = _mean_cost(lambda _: transform.fill(signal, columns), 4)
+    return _mean_cost(forecast_once, _TIMED_HOPS), t_columns / count
+
+
+def _mean_cost(step: Callable[[int], object], most_turns: int) -> float:
+    """In this thread's CPU time, which a busy machine does not inflate. An untimed turn compiles first."""
+    step(0)
+    began, turns = thread_time(), 0
+    while turns == 0 or (turns < most_turns and thread_time() - began < _TIMING_S):
+        turns += 1
+        step(turns)
+    return (thread_time() - began) / turns

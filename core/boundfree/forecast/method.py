@@ -1,0 +1,81 @@
+"""What a forecasting method provides, and how one that works on an array is run live."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Protocol
+
+import numpy as np
+
+from boundfree.arrays import Doubles
+from boundfree.checks import LARGEST_SAMPLE
+from boundfree.ring import Ring
+from boundfree.settings import Settings
+
+
+class Forecaster(Protocol):
+    """Follows one unbroken stretch of a signal."""
+
+    @property
+    def needs(self) -> int:
+        """Samples that it must have observed before it can forecast."""
+
+    @property
+    def memory(self) -> int:
+        """Samples older than this no longer matter to it."""
+
+    def observe(self, samples: Doubles) -> None:
+        """Take the next samples: any number above zero, and none missing."""
+
+    def extend(self, horizon: int) -> tuple[Doubles, float | None]:
+        """The next `horizon` samples, finite, and the confidence in them from 0 to 1 if it keeps one."""
+
+
+@dataclass(frozen=True)
+class Method:
+    """What a module named in the registry offers as its `METHOD`.
+
+    Attributes:
+        extend: `extend(x, horizon, *, options)` gives the `horizon` samples after x, a checked float64
+            vector. Each option has a sound default.
+        history: How many samples it reads, by default, for a horizon.
+        live: Builds its own live forecaster. Without one, `extend` runs on the newest samples at each hop.
+        compiled: Whether it has kernels, which a service must compile before it is ready.
+    """
+
+    extend: Callable[..., Doubles]
+    history: Callable[[int], int]
+    live: Callable[[Settings], Forecaster] | None = None
+    compiled: bool = False
+
+
+def method_named(name: str) -> Method:
+    method: Method = import_module(f"boundfree.forecast.{name}").METHOD
+    return method
+
+
+def forecaster_for(settings: Settings) -> Forecaster:
+    method = method_named(settings.forecaster)
+    return method.live(settings) if method.live else _Refitting(method, settings)
+
+
+class _Refitting:
+    """Runs a method afresh on the newest samples, with half the window as its horizon."""
+
+    def __init__(self, method: Method, settings: Settings) -> None:
+        self._method = method
+        self._settings = settings
+        self.needs = self.memory = method.history(settings.half_window)
+        self._ring = Ring(self.memory)
+
+    def observe(self, samples: Doubles) -> None:
+        self._ring.write(samples)
+
+    def extend(self, horizon: int) -> tuple[Doubles, None]:
+        recent = self._ring.newest(self.memory)
+        level = recent.mean() if self._settings.detrend else 0.0
+        made = self._method.extend(recent - level, self._settings.half_window)[:horizon]
+        tail = np.full(horizon, level)
+        # A published method may explode, and must not take the columns with it.
+        tail[: len(made)] += np.nan_to_num(made).clip(-LARGEST_SAMPLE, LARGEST_SAMPLE)
+        return tail, None

@@ -1,0 +1,145 @@
+"""The live analysis: samples in, boundary-free columns out."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from boundfree.arrays import Doubles, Singles
+from boundfree.budget import choose_hop
+from boundfree.checks import as_integer, as_samples
+from boundfree.continuity import Continuity, missing_runs
+from boundfree.errors import InputError
+from boundfree.forecast.method import forecaster_for
+from boundfree.ring import Ring
+from boundfree.settings import Settings, fixed_hop
+from boundfree.transform import transform_for
+from boundfree.update import State, Update
+from boundfree.vitals.reading import no_reading
+from boundfree.vitals.tracker import Vitals
+
+
+def columns_within(samples: int, hop: int, lag: int = 0) -> int:
+    """How many columns have their centre at least `lag` before the last of so many samples."""
+    return max(0, (samples - 1 - lag) // hop + 1)
+
+
+class Stream:
+    """Analyses one signal as its samples arrive. Use it from one thread at a time.
+
+    Args:
+        settings: With `hop="auto"`, the hop is chosen here by the hop rule.
+        start: The index of the first sample to be pushed. Earlier ones count as missing.
+
+    Attributes:
+        settings: The settings in force, with the hop as a number.
+    """
+
+    def __init__(self, settings: Settings, *, start: int = 0) -> None:
+        if not isinstance(settings, Settings):
+            raise InputError("settings", "must be a Settings", settings)
+        start = as_integer(start, "start", 0)
+        self.settings = settings.replace(hop=choose_hop(settings).hop) if settings.hop == "auto" else settings
+        self._hop = fixed_hop(self.settings)
+        self._transform = transform_for(self.settings)
+        self._ring = Ring(self._transform.delay + self._transform.reach + self._hop, start)
+        self._continuity = Continuity(self.settings, start)
+        self._begin_stretch(start)
+        self._forgo_final_columns()
+
+    @property
+    def next(self) -> int:
+        """The index of the next sample."""
+        return self._ring.next
+
+    @property
+    def state(self) -> State:
+        if not self._continuity.alive and self.next > self._stretch_start:
+            return "no_signal"
+        return "warming_up" if self.warmup_s else "live"
+
+    @property
+    def warmup_s(self) -> float:
+        """Seconds of signal still needed before the stream is live."""
+        heard = self._observed - self._stretch_start if self._continuity.alive else 0
+        return max(0, self._warmup - heard) / self.settings.fs
+
+    @property
+    def memory(self) -> int:
+        """How many of the newest samples a new stream must catch up on to take this one's place."""
+        return max(self._ring.capacity, self._warmup, self._forecaster.memory, self._vitals.memory)
+
+    def push(self, samples: ArrayLike) -> Update | None:
+        """Take the next samples, with NaN for missing ones. Gives an update if they complete a hop."""
+        fresh = as_samples(samples)
+        before = self.next
+        self._learn(fresh)
+        self._missing += missing_runs(fresh, before)
+        if columns_within(before + len(fresh), self._hop) == columns_within(before, self._hop):
+            self._ring.write(fresh)
+            return None
+        past = self._ring.newest(self._ring.capacity)
+        self._ring.write(fresh)
+        return self._update(past, fresh)
+
+    def catch_up(self, samples: ArrayLike) -> None:
+        """Take samples whose columns are not wanted. The next update begins after those they make final."""
+        fresh = as_samples(samples)
+        self._learn(fresh)
+        self._ring.write(fresh)
+        self._forgo_final_columns()
+
+    def _begin_stretch(self, start: int) -> None:
+        self._forecaster = forecaster_for(self.settings)
+        self._vitals = Vitals(self.settings, start)
+        self._warmup = max(self._forecaster.needs, 2 * self.settings.half_window)
+        self._stretch_start = self._observed = start
+
+    def _forgo_final_columns(self) -> None:
+        self._first = columns_within(self.next, self._hop, self._transform.delay)
+        self._settled: Singles = np.empty((0, self.settings.bins), np.float32)
+        self._missing: list[tuple[int, int]] = []
+
+    def _learn(self, fresh: Doubles) -> None:
+        for start, clean in self._continuity.stretches(fresh):
+            if start != self._observed:
+                self._begin_stretch(start)
+            self._forecaster.observe(clean)
+            self._vitals.observe(clean)
+            self._observed += len(clean)
+
+    def _update(self, past: Doubles, fresh: Doubles) -> Update:
+        state, reach = self.state, self._transform.reach
+        if state == "live":
+            unheard = self.next - self._observed  # a short gap that is still open
+            tail, confidence = self._forecaster.extend(unheard + reach)
+            extension = tail = tail[unheard:]
+        else:
+            extension, tail, confidence = np.full(reach, np.nan), np.empty(0), 0.0
+        first, columns = self._first, self._columns(np.concatenate((past, fresh, extension)))
+        missing, self._missing = tuple(self._missing), []
+        reading = no_reading(self.settings.signal, state) if state == "no_signal" else self._vitals.reading()
+        return Update(
+            **vars(reading),
+            next=self.next,
+            first=first,
+            final=self._first - first,
+            columns=columns,
+            state=state,
+            warmup_s=self.warmup_s,
+            forecast=tail,
+            confidence=confidence,
+            missing=missing,
+        )
+
+    def _columns(self, extended: Doubles) -> Singles:
+        """Every column that was not final, given samples that end `reach` after the newest.
+
+        A column whose reach holds no forecast has settled: it is kept until it is final, not recomputed.
+        """
+        hop, reach, first, kept = self._hop, self._transform.reach, self._first, len(self._settled)
+        columns = np.empty((columns_within(self.next, hop) - first, self.settings.bins), np.float32)
+        columns[:kept] = self._settled
+        origin = self.next + reach - len(extended)
+        self._transform.fill(extended[(first + kept) * hop - reach - origin :], columns[kept:])
+        self._first = columns_within(self.next, hop, self._transform.delay)
+        self._settled = columns[self._first - first : columns_within(self.next, hop, reach) - first].copy()
+        return columns

@@ -1,0 +1,40 @@
+"""What a stream gives at each hop."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from boundfree.arrays import Doubles, Singles
+from boundfree.vitals.reading import Reading
+
+State = Literal["warming_up", "live", "no_signal"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Update(Reading):
+    """The columns that changed, with the rates as of the newest sample.
+
+    Attributes:
+        next: How many samples the update has seen.
+        first: Index of its first column: the oldest that was not final before.
+        final: How many of its columns, from the first, are final. The rest are provisional.
+        columns: float32 magnitudes in the signal's unit, (columns, bins), oldest first. Yours to keep.
+        state: `warming_up`, `live` or `no_signal`.
+        warmup_s: Seconds of signal still needed before it is live.
+        forecast: The samples assumed from index `next` on. Not a measurement; empty unless live.
+        confidence: How well the forecaster has lately done, from 0 to 1. None if it keeps no score.
+        missing: Half-open index ranges of the samples that were missing since the last update.
+    """
+
+    next: int
+    first: int
+    final: int
+    columns: Singles
+    state: State
+    warmup_s: float
+    forecast: Doubles
+    confidence: float | None
+    missing: tuple[tuple[int, int], ...]
+
+    # The inherited comparison would look at the rates alone.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__

@@ -1,0 +1,1 @@
+"""Heart and breathing rates."""

@@ -1,0 +1,24 @@
+"""Compiles every kernel ahead of the first sample."""
+
+import numpy as np
+
+from boundfree.budget import trial_signal
+from boundfree.forecast.method import method_named
+from boundfree.presets import SIGNALS
+from boundfree.registry import FORECASTERS, TRANSFORMS
+from boundfree.settings import Settings
+from boundfree.stream import Stream
+
+
+def compile_kernels() -> None:
+    """Run each preset, transform and compiled forecaster once. Quick when the kernels are cached."""
+    small = Settings(fs=50, window_s=4, bins=32, hop=25)
+    trials = [Settings(fs=125, signal=signal, hop=50) for signal in SIGNALS]
+    trials += [small.replace(transform=name) for name in TRANSFORMS]
+    trials += [small.replace(forecaster=name) for name in FORECASTERS if method_named(name).compiled]
+    for settings in trials:
+        stream = Stream(settings)
+        signal = trial_signal(stream.memory, settings.half_window / 4.8)
+        stream.catch_up(signal)
+        stream.push(signal[:50])
+        stream.push(np.full(50, np.nan))
