@@ -1,0 +1,1 @@
+"""The `boundfree` command. Nothing here is public Python."""

@@ -1,0 +1,52 @@
+"""Parses the command line and hands over to a command.
+
+A command is a module in `commands/` with `add_arguments(parser)` and `run(arguments) -> exit code`. Only the
+one that is asked for is imported, so that each starts as fast as it can.
+"""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+
+from boundfree_cli.errors import CommandError
+
+COMMANDS = {
+    "demo": "serve a few simulated beds and print the dashboard's address",
+    "serve": "run the service",
+    "bench": "measure what a hop costs on this machine",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(
+        prog="boundfree", description="Live time-frequency pictures of bedside signals. Not a medical device."
+    )
+    parser.add_argument("--version", action="version", version=f"boundfree {version('boundfree')}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = commands.add_parser(
+            name, help=summary, description=summary[0].upper() + summary[1:] + "."
+        )
+        if words[:1] == [name]:
+            command = import_module(f"boundfree_cli.commands.{name}")
+            command.add_arguments(subparser)
+    arguments = parser.parse_args(words)
+    try:
+        return int(command.run(arguments))
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        if not _is_for_the_user(error):
+            raise
+        print(f"boundfree {arguments.command}: {error}", file=sys.stderr)
+        return 1
+
+
+def _is_for_the_user(error: Exception) -> bool:
+    from boundfree import BoundfreeError
+    from boundfree_client.errors import ClientError
+
+    return isinstance(error, CommandError | BoundfreeError | ClientError | OSError)

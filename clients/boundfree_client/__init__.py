@@ -1,0 +1,1 @@
+"""Send samples to a service and subscribe to its updates."""

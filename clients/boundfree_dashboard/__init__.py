@@ -1,0 +1,1 @@
+"""The web page. This package only carries its files, in `static/`."""
