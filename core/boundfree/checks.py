@@ -17,7 +17,7 @@ LARGEST_SAMPLE = 1e30
 def as_samples(values: ArrayLike, field: str = "samples", *, allow_missing: bool = True) -> Doubles:
     """A writable, contiguous float64 vector, copied only if need be. NaN and None mark missing samples."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O" and all(v is None or isinstance(v, Real) for v in array.flat):
