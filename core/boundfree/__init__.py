@@ -6,6 +6,7 @@ The names listed here are the public interface. The modules beneath are not.
 from boundfree.budget import Budget, choose_hop
 from boundfree.errors import BoundfreeError, BudgetError, InputError, MissingExtraError
 from boundfree.forecast import forecast
+from boundfree.harmonics import HarmonicFit, fit_harmonics
 from boundfree.offline import Analysis, analyze, analyze_blocks
 from boundfree.settings import Settings
 from boundfree.stream import Stream
@@ -16,6 +17,7 @@ __all__ = [
     "BoundfreeError",
     "Budget",
     "BudgetError",
+    "HarmonicFit",
     "InputError",
     "MissingExtraError",
     "Settings",
@@ -24,5 +26,6 @@ __all__ = [
     "analyze",
     "analyze_blocks",
     "choose_hop",
+    "fit_harmonics",
     "forecast",
 ]
