@@ -15,6 +15,7 @@ from boundfree_cli.errors import CommandError
 COMMANDS = {
     "demo": "serve a few simulated beds and print the dashboard's address",
     "serve": "run the service",
+    "analyze": "find the rates and the time-frequency picture of a recording",
     "bench": "measure what a hop costs on this machine",
 }
 

@@ -1,0 +1,113 @@
+"""Draws a recording of any length: its wave, its time-frequency picture and its rates."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from boundfree import Analysis, MissingExtraError, Settings
+from boundfree.arrays import Doubles
+from boundfree_cli.analysis.rates import Rates
+from boundfree_client.readers import Recording
+from boundfree_client.readers.spool import blocks_of
+
+_PIXELS = 1600
+_WAVE_POINTS = 4 * _PIXELS
+_TIME_UNITS = ((3 * 3600, 3600, "h"), (600, 60, "min"), (0, 1, "s"))
+_HEART, _BREATH, _MISSING = "#c0392b", "#1f77b4", "#b8bcc2"
+
+
+class Plot:
+    """Averages the columns into as many as the picture has pixels."""
+
+    def __init__(self, recording: Recording, settings: Settings, columns: int) -> None:
+        try:
+            from matplotlib.figure import Figure
+        except ImportError:
+            raise MissingExtraError("--plot", "plot") from None
+        self._figure = Figure(figsize=(13, 7.5), dpi=140, layout="constrained")
+        self._recording, self._settings, self._columns = recording, settings, columns
+        self._sums = np.zeros((min(columns, _PIXELS), settings.bins))
+        self._counts = np.zeros(len(self._sums))
+
+    def watching(self, blocks: Iterable[Analysis]) -> Iterator[Analysis]:
+        """Pass the blocks on, taking each into the picture."""
+        seen = 0
+        for block in blocks:
+            pixels = (seen + np.arange(len(block.columns))) * len(self._sums) // self._columns
+            touched, firsts, counts = np.unique(pixels, return_index=True, return_counts=True)
+            self._sums[touched] += np.add.reduceat(block.columns, firsts, dtype=np.float64)
+            self._counts[touched] += counts
+            seen += len(block.columns)
+            yield block
+
+    def save(self, path: Path, title: str, rates: Rates) -> None:
+        duration = self._recording.duration_s
+        unit_s, unit = next((size, name) for least, size, name in _TIME_UNITS if duration >= least)
+        shown = [
+            (series, label, colour)
+            for series, label, colour in ((rates.heart, "Heart", _HEART), (rates.resp, "Breaths", _BREATH))
+            if series.median is not None
+        ]
+        wave, picture, *below = axes = self._figure.subplots(
+            2 + len(shown), sharex=True, height_ratios=[1.2, 4] + [1] * len(shown)
+        )
+        absent = self._draw_wave(wave, unit_s)
+        self._draw_picture(picture, duration / unit_s, absent)
+        for panel, (series, label, colour) in zip(below, shown, strict=True):
+            panel.plot(rates.times / unit_s, series.rate, color=colour, linewidth=1.2)
+            panel.set_ylim(max(0, np.nanmin(series.rate) - 5), np.nanmax(series.rate) + 5)
+            panel.set_ylabel(f"{label} / min")
+            panel.set_title(f"median {series.median:.0f}", loc="right", fontsize=9, color=colour, pad=2)
+            panel.grid(alpha=0.25)
+        axes[-1].set(xlim=(0, duration / unit_s), xlabel=f"Time ({unit})")
+        wave.set_title(title, loc="left", parse_math=False)
+        self._figure.align_ylabels()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph")  # a name in a script that the font lacks
+            self._figure.savefig(path)
+
+    def _draw_wave(self, panel: Any, unit_s: float) -> Doubles:
+        """Draw each run's least and greatest sample. Gives 1 for the runs with none, and else NaN."""
+        samples = self._recording.samples
+        run = math.ceil(len(samples) / _WAVE_POINTS)
+        extremes = [
+            np.stack(
+                [extreme.reduceat(block, np.arange(0, len(block), run)) for extreme in (np.fmin, np.fmax)]
+            )
+            for block in blocks_of(samples, run * 64)
+        ]
+        low, high = np.concatenate(extremes, axis=1)
+        times = np.arange(len(low)) * (run / self._recording.fs / unit_s)
+        if run <= 4:
+            panel.plot(times, (low + high) / 2, color="#222", linewidth=0.7)
+        else:
+            panel.fill_between(times, low, high, color="#222", linewidth=0.3)
+        unit = f" ({self._recording.unit})" if self._recording.unit else ""
+        panel.set_ylabel(self._recording.name.rpartition("/")[2][:16] + unit, parse_math=False)
+        return np.where(np.isnan(low), 1.0, np.nan)
+
+    def _draw_picture(self, panel: Any, end: float, absent: Doubles) -> None:
+        from matplotlib.colors import ListedColormap, PowerNorm
+        from scipy.ndimage import gaussian_filter1d
+
+        settings = self._settings
+        # A squeezed ridge is one bin wide, which would be under a pixel.
+        means = gaussian_filter1d(self._sums / self._counts[:, None], settings.bins / 400, axis=1)
+        brightest = float(np.median(means.max(axis=1))) or float(means.max()) or 1.0
+        per_hz, label = (
+            (1, "Frequency (Hz)") if settings.signal == "generic" else (60, "Frequency (per minute)")
+        )
+        band = np.array([settings.fmin, settings.fmax]) - settings.bin_width / 2
+        frame = {"aspect": "auto", "origin": "lower", "extent": (0, end, *(band * per_hz))}
+        image = panel.imshow(means.T, cmap="magma", norm=PowerNorm(0.6, 0, brightest), **frame)
+        panel.imshow(absent[None], cmap=ListedColormap([_MISSING]), interpolation="nearest", **frame)
+        panel.set_ylabel(label)
+        if not np.isnan(absent).all():
+            panel.set_title("grey: no samples", loc="right", fontsize=9, color="#555", pad=2)
+        self._figure.colorbar(
+            image, ax=panel, pad=0.01, extend="max", label=f"{settings.transform} magnitude"
+        )

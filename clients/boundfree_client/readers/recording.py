@@ -1,0 +1,43 @@
+"""One signal, read from a file."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from boundfree_client.readers.spool import blocks_of, spool
+from boundfree_client.readers.trace import BLOCK, Doubles
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Evenly spaced samples and what is known of them.
+
+    Attributes:
+        signal: ppg, resp, ecg, abp or generic.
+        samples: A read-only map of a temporary file, with NaN for missing samples.
+        notes: What was assumed or left out in reading. Show them to the user.
+    """
+
+    name: str
+    unit: str
+    signal: str
+    fs: float
+    samples: Doubles
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def missing(self) -> int:
+        return sum(int(np.isnan(block).sum()) for block in blocks_of(self.samples))
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.fs
+
+    def averaged(self, run: int) -> "Recording":
+        """At a rate lower by `run`. A mean has its nulls just where aliases would fall on a low band."""
+        means = (
+            block[: len(block) // run * run].reshape(-1, run).mean(axis=1)
+            for block in blocks_of(self.samples, BLOCK // run * run)
+        )
+        return replace(self, fs=self.fs / run, samples=spool(means))

@@ -1,0 +1,52 @@
+"""Vital Recorder files. Each wave is a list of short, time-stamped pieces."""
+
+import io
+from collections.abc import Iterator
+from contextlib import redirect_stdout
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from boundfree_client.readers.trace import Doubles, FileError, Trace, optional
+
+_WAVE = 1
+_FLOAT_FORMATS = (1, 2)  # the others are counts, with a gain and an offset
+
+
+def traces(path: Path, notes: list[str]) -> list[Trace]:
+    return [
+        _trace(path, name, track)
+        for name, track in _tracks(path, header_only=True).items()
+        if track.type == _WAVE and track.srate > 0
+    ]
+
+
+def _trace(path: Path, name: str, track: Any) -> Trace:
+    fs, load = float(track.srate), cache(partial(_pieces, path, name))
+
+    def values() -> Iterator[Doubles]:
+        for piece in load():
+            raw = piece["val"].astype(np.float64)
+            raw[np.abs(raw) > 4e9] = np.nan  # how the recorder marks an invalid sample
+            yield raw if track.fmt in _FLOAT_FORMATS else raw * track.gain + track.offset
+
+    def stamps() -> Iterator[Doubles]:
+        yield from (piece["dt"] + np.arange(len(piece["val"])) / fs for piece in load())
+        load.cache_clear()
+
+    return Trace(name, values, track.unit, fs, (Trace("the recorder's time", stamps, "s", fs),))
+
+
+def _pieces(path: Path, name: str) -> list[dict[str, Any]]:
+    return sorted(_tracks(path, track_names=[name])[name].recs, key=lambda piece: piece["dt"])
+
+
+def _tracks(path: Path, **selection: object) -> dict[str, Any]:
+    file = optional("vitaldb", "reading Vital Recorder files").VitalFile()
+    with redirect_stdout(io.StringIO()) as complaint:  # vitaldb prints its errors
+        sound = file.load_vital(str(path.absolute()), **selection)
+    if not sound:
+        raise FileError(f"it is not a sound Vital Recorder file. {complaint.getvalue()}".strip())
+    return dict(file.trks)
