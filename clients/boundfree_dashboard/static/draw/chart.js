@@ -1,0 +1,138 @@
+/** The bed view's main picture: the waveform above its spectrogram, on one time axis. */
+
+import { clock, figure } from "../format.js";
+import { currentUpdate } from "../model/status.js";
+import { VITALS } from "../model/vitals.js";
+import { drawClockAxis, drawValueAxis, Scale } from "./axes.js";
+import { Spectrogram } from "./spectrogram.js";
+import { MAGMA, THEME } from "./theme.js";
+import { Waveform } from "./waveform.js";
+
+/** @import { Unit } from "../format.js" */
+/** @import { Channel } from "../model/channel.js" */
+/** @import { Trend } from "../model/trend.js" */
+/** @import { Viewport } from "../model/viewport.js" */
+/** @import { Box, Surface } from "./surface.js" */
+
+/**
+ * @typedef {object} Scene
+ * @property {Channel} channel
+ * @property {Viewport} viewport
+ * @property {Trend | null} ridge The rates to lay over the spectrogram.
+ * @property {Unit} unit
+ * @property {number} rangeDb
+ *
+ * @typedef {{wave: Box, spectrum: Box, x: Scale, y: Scale}} Layout `x` is from sample index, `y` from Hz.
+ */
+
+const HEADING_PX = 26;
+const MARKER_SPACING_PX = 20;
+
+export class Chart {
+  spectrogram = new Spectrogram();
+  #waveform = new Waveform();
+
+  /** @param {Surface} surface */
+  constructor(surface) {
+    this.surface = surface;
+  }
+
+  /**
+   * The spectrogram ends at the newest sample. The room to its right holds the forecast, and the colour scale.
+   * @param {Viewport} viewport
+   * @returns {Layout}
+   */
+  layout({ start, stop, band }) {
+    const { width, height } = this.surface;
+    const split = Math.round(HEADING_PX + 0.22 * height);
+    const wave = { left: 54, top: HEADING_PX, right: Math.floor(width) - 14, bottom: split };
+    const right = wave.right - Math.round(Math.max(76, 0.085 * width));
+    const spectrum = { ...wave, right, top: split + HEADING_PX, bottom: Math.floor(height) - 26 };
+    const x = new Scale(start, stop, spectrum.left, spectrum.right);
+    return { wave, spectrum, x, y: new Scale(band[0], band[1], spectrum.bottom, spectrum.top) };
+  }
+
+  /** @param {Scene} scene */
+  draw(scene) {
+    const { surface } = this;
+    if (!surface.begin()) return;
+    const { channel, viewport, unit, rangeDb } = scene;
+    const layout = this.layout(viewport);
+    const { wave, spectrum, x } = layout;
+    const update = viewport.held === null ? currentUpdate(channel) : null;
+    this.#waveform.draw(surface, wave, channel, x, update);
+    const finalEdge = this.spectrogram.draw(surface, spectrum, channel, { x, band: viewport.band, rangeDb });
+    const [low, high] = viewport.band.map((hertz) => hertz * unit.perHz);
+    drawValueAxis(surface, spectrum, new Scale(low, high, spectrum.bottom, spectrum.top), { spacing: 30 });
+    drawClockAxis(surface, spectrum, channel.timeOf(x.from), channel.timeOf(x.to));
+    if (scene.ridge) surface.inside(spectrum, () => this.#drawRidge(scene.ridge, channel, layout));
+    this.#drawColourScale(spectrum, rangeDb, channel.description.unit);
+
+    const heading = { colour: THEME.text, weight: 600, size: 12 };
+    const [waveY, spectrumY] = [wave.top - 12, spectrum.top - 12];
+    const { unit: signalUnit } = channel.description;
+    surface.write(signalUnit ? `Waveform, ${signalUnit}` : "Waveform", wave.left, waveY, heading);
+    surface.write(
+      `${channel.settings.transform.toUpperCase()}, ${unit.label}`,
+      wave.left,
+      spectrumY,
+      heading,
+    );
+    surface.upright(spectrum.right, { top: wave.top - 4, bottom: spectrum.bottom }, THEME.text);
+    const edge = update
+      ? "Now"
+      : `${viewport.held === null ? "Last" : "Paused at"} ${clock(channel.timeOf(x.to))}`;
+    surface.write(edge, spectrum.right - 6, waveY, { ...heading, align: "right" });
+    const forecast = { colour: THEME.forecast, weight: 600, size: 12 };
+    if (update?.forecast?.length) surface.write("Forecast", spectrum.right + 8, waveY, forecast);
+    if (finalEdge < spectrum.right) {
+      surface.write("Provisional", spectrum.right - 6, spectrumY, { ...forecast, align: "right" });
+      surface.fill(
+        { ...spectrum, left: finalEdge, top: spectrum.top - 2, bottom: spectrum.top },
+        THEME.forecast,
+      );
+    }
+  }
+
+  /**
+   * Rings rather than a line, which would hide the very ridge that it follows.
+   * @param {Trend | null} trend
+   * @param {Channel} channel
+   * @param {Layout} layout
+   */
+  #drawRidge(trend, { fs }, { x, y }) {
+    const { context } = this.surface;
+    const every = Math.ceil(MARKER_SPACING_PX / (x.slope * fs));
+    for (const reading of trend?.between(x.from, x.to) ?? []) {
+      if (Math.floor(reading.next / fs) % every) continue;
+      const rings = [
+        ...VITALS.map(({ key }) => ({ hertz: (reading[`${key}_rate`] ?? NaN) / 60, colour: THEME[key] })),
+        ...(reading.ridges ?? []).map(({ frequency }) => ({ hertz: frequency, colour: THEME.heart })),
+      ];
+      for (const { hertz, colour } of rings) {
+        context.beginPath();
+        context.arc(x.px(reading.next), y.px(hertz), 3.5, 0, 2 * Math.PI);
+        Object.assign(context, { strokeStyle: colour, lineWidth: 1.5 }).stroke();
+      }
+    }
+  }
+
+  /**
+   * @param {Box} spectrum
+   * @param {number} rangeDb
+   * @param {string | null} unit
+   */
+  #drawColourScale({ right, top, bottom }, rangeDb, unit) {
+    const { surface } = this;
+    const { level } = this.spectrogram;
+    const bar = { left: right + 14, right: right + 24, top: top + 6, bottom: bottom - 6 };
+    const ramp = surface.context.createLinearGradient(0, bar.bottom, 0, bar.top);
+    MAGMA.forEach((colour, i) => ramp.addColorStop(i / (MAGMA.length - 1), colour));
+    surface.fill(bar, ramp);
+    surface.write(unit || "Magnitude", right + 14, top - 12);
+    for (let step = 0; level && step <= 4; step++) {
+      const magnitude = level * 10 ** ((-rangeDb * step) / 4 / 20);
+      surface.write(figure(magnitude, 2), bar.right + 7, bar.top + ((bar.bottom - bar.top) * step) / 4);
+    }
+  }
+}

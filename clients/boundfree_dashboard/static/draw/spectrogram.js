@@ -1,0 +1,71 @@
+/** A channel's columns, with everything marked that is not a settled measurement. */
+
+import { currentUpdate } from "../model/status.js";
+import { markGaps, markProvisional, markUnknown } from "./marks.js";
+import { Raster } from "./raster.js";
+
+/** @import { Channel } from "../model/channel.js" */
+/** @import { Scale } from "./axes.js" */
+/** @import { Box, Surface } from "./surface.js" */
+
+export const USUAL_RANGE_DB = 30;
+const PROBES = 24;
+/** The colour scale holds still until the signal has grown or shrunk by this factor. */
+const LEVEL_SLACK = 1.35;
+
+export class Spectrogram {
+  #raster = new Raster();
+  /** The magnitude at the top of the colour map; 0 until there is something to show. */
+  level = 0;
+
+  /**
+   * @param {Surface} surface
+   * @param {Box} box
+   * @param {Channel} channel
+   * @param {{x: Scale, band: [number, number], rangeDb: number}} look
+   * @returns {number} Where the provisional columns begin, in pixels; the right edge if none is in view.
+   */
+  draw(surface, box, channel, look) {
+    const { columns, frequencies, hop } = channel;
+    const { x } = look;
+    this.#adapt(channel, x);
+    this.#raster.draw(surface, box, { ...look, columns, frequencies, hop, level: this.level || 1 });
+
+    const finalEdge = Math.max(box.left, Math.min(box.right, x.px((columns.first - 0.5) * hop)));
+    const provisional = columns.provisional.length > 0 && currentUpdate(channel) !== null;
+    const oldest = Math.max(box.left, x.px(columns.coverage.oldest * hop));
+    surface.inside(box, () => {
+      markUnknown(
+        surface,
+        { ...box, right: oldest },
+        columns.coverage.oldest ? "No longer kept" : "Not recorded",
+      );
+      for (const [start, stop] of columns.coverage.holes(x.from / hop, Math.min(x.to / hop, columns.first))) {
+        markUnknown(surface, { ...box, left: x.px(start * hop), right: x.px(stop * hop) }, "Not loaded");
+      }
+      if (provisional) markProvisional(surface, { ...box, left: finalEdge });
+      else markUnknown(surface, { ...box, left: finalEdge }, "");
+      markGaps(surface, box, channel, x);
+    });
+    return provisional ? finalEdge : box.right;
+  }
+
+  /**
+   * Follow the upper quartile of the columns' peaks, which an artefact does not move.
+   * @param {Channel} channel
+   * @param {Scale} x
+   */
+  #adapt({ columns, hop }, x) {
+    const start = Math.max(0, x.from / hop);
+    const peaks = [];
+    for (let probe = 0; probe < PROBES; probe++) {
+      const column = columns.at(Math.floor(start + (probe / PROBES) * (x.to / hop - start)));
+      const peak = column ? column.scale * column.values.reduce((a, b) => Math.max(a, b), 0) : 0;
+      if (peak > 0) peaks.push(peak);
+    }
+    const wanted = peaks.sort((a, b) => a - b)[Math.floor(0.75 * peaks.length)];
+    if (wanted > this.level * LEVEL_SLACK || wanted < this.level / LEVEL_SLACK) {
+      this.level = Number(wanted.toPrecision(2));
+    }
+  }
+}

@@ -1,0 +1,62 @@
+/** The one place that decides whether a channel is current, and says so in words. */
+
+import { duration } from "../format.js";
+
+/** @import { Channel } from "./channel.js" */
+
+/** Worst first. */
+const LABELS = {
+  disconnected: "No connection",
+  stale: "Stale",
+  no_signal: "No signal",
+  connecting: "Connecting",
+  warming_up: "Warming up",
+  live: "Live",
+};
+const SEVERITY = Object.keys(LABELS);
+
+/** The service says when samples stop. This is for when it does not get to say so. */
+const LONGEST_SILENCE_S = 12;
+
+/** @typedef {{state: keyof typeof LABELS, label: string, detail: string}} Status */
+
+/**
+ * The update whose rates and forecast may be shown as current, if there is one.
+ * @param {Channel} channel
+ */
+export function currentUpdate({ latest, heardAt, hop, fs }) {
+  return Date.now() - heardAt < 1000 * (LONGEST_SILENCE_S + (2 * hop) / fs) ? latest : null;
+}
+
+/**
+ * @param {Channel} channel
+ * @returns {Status}
+ */
+export function statusOf(channel) {
+  const state = channel.latest && !currentUpdate(channel) ? "stale" : channel.state;
+  return { state, label: LABELS[state], detail: detailOf(channel, state) };
+}
+
+/**
+ * @param {Channel} channel
+ * @param {Status["state"]} state
+ */
+function detailOf({ latest, receivedAt, skew, next }, state) {
+  const age = Math.max(0, Date.now() - skew - receivedAt) / 1000;
+  if (state === "stale" && next === 0) return "no samples yet";
+  if (state === "stale") return age ? `no samples for ${duration(Math.floor(age))}` : "samples have stopped";
+  if (state === "disconnected") return age ? `picture is ${duration(Math.floor(age))} old` : "";
+  if (state === "no_signal") return "flat or missing";
+  if (state === "warming_up" && latest) return `${duration(Math.ceil(latest.warmup_s))} to go`;
+  return "";
+}
+
+/** @param {Channel[]} channels At least one. */
+export function worstStatus(channels) {
+  return channels.map(statusOf).sort((a, b) => SEVERITY.indexOf(a.state) - SEVERITY.indexOf(b.state))[0];
+}
+
+/** @param {Status} status */
+export function isInterrupted({ state }) {
+  return SEVERITY.indexOf(state) <= SEVERITY.indexOf("no_signal");
+}

@@ -1,0 +1,84 @@
+/** Every channel that the service lists, grouped into beds and kept fed at a small size. */
+
+import { Socket } from "../net/socket.js";
+import { Channel } from "./channel.js";
+
+/** @import { Description } from "../net/protocol.js" */
+/** @typedef {{name: string, channels: Channel[]}} Bed */
+
+export const WARD_SPAN_S = 60;
+const BINS = 86;
+/** Shared among all channels, within one to five a second for each. */
+const UPDATES_PER_S = 160;
+/** Servers and proxies commonly refuse a request line over 8 kB. Past this, a second socket is opened. */
+const LONGEST_QUERY = 7500;
+const SIGNAL_ORDER = ["ppg", "ecg", "abp", "resp", "generic"];
+
+const naturally = new Intl.Collator(undefined, { numeric: true }).compare;
+
+export class Ward {
+  /** @type {Map<string, Channel>} */
+  channels = new Map();
+  /** @type {Bed[]} A new array whenever the beds or their channels change, and only then. */
+  beds = [];
+  /** @type {Socket[]} */
+  #sockets = [];
+  #layout = "[]";
+
+  /** @param {Description[]} descriptions */
+  follow(descriptions) {
+    const known = this.channels;
+    this.channels = new Map();
+    for (const description of descriptions) {
+      const channel = known.get(description.id) ?? new Channel(description, WARD_SPAN_S + 5);
+      channel.description = description;
+      this.channels.set(channel.id, channel);
+    }
+    if (known.size !== descriptions.length || descriptions.some(({ id }) => !known.has(id)))
+      this.#subscribe();
+    const beds = group([...this.channels.values()]);
+    const layout = JSON.stringify(beds.map(({ name, channels }) => [name, channels.map(({ id }) => id)]));
+    if (layout !== this.#layout) this.beds = beds;
+    this.#layout = layout;
+  }
+
+  /** @param {string} id A channel's. */
+  bedOf(id) {
+    return this.beds.find(({ channels }) => channels.some((channel) => channel.id === id));
+  }
+
+  #subscribe() {
+    for (const socket of this.#sockets) socket.close();
+    /** @type {Channel[][]} */
+    const batches = [];
+    let length = Infinity;
+    for (const channel of this.channels.values()) {
+      const needed = `&channel=${channel.id}&resume=${channel.id}%3A999%3A999999999`.length;
+      if (length + needed > LONGEST_QUERY) {
+        batches.push([]);
+        length = 0;
+      }
+      batches[batches.length - 1].push(channel);
+      length += needed;
+    }
+    const rate = Math.max(1, Math.min(5, Math.round(UPDATES_PER_S / this.channels.size)));
+    this.#sockets = batches.map((batch) => new Socket(batch, { bins: BINS, rate, history: WARD_SPAN_S }));
+  }
+}
+
+/**
+ * A channel that names no bed stands alone, even if a bed is called as it is.
+ * @param {Channel[]} channels
+ */
+function group(channels) {
+  const order = (/** @type {Channel} */ { description }) => SIGNAL_ORDER.indexOf(description.settings.signal);
+  /** @type {Map<string | Channel, Bed>} */
+  const beds = new Map();
+  for (const channel of channels.sort((a, b) => order(a) - order(b) || naturally(a.id, b.id))) {
+    const name = channel.description.bed;
+    const bed = beds.get(name || channel) ?? { name: name || channel.id, channels: [] };
+    bed.channels.push(channel);
+    beds.set(name || channel, bed);
+  }
+  return [...beds.values()].sort((a, b) => naturally(a.name, b.name));
+}

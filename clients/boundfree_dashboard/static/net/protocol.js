@@ -1,0 +1,90 @@
+/** What the service sends, as far as this page reads it. docs/api.md is the reference. */
+
+/**
+ * @typedef {"warming_up" | "live" | "no_signal" | "stale"} State
+ * @typedef {{kind: string, message: string}} Warning
+ * @typedef {{frequency: number, amplitude: number}} Ridge
+ *
+ * @typedef {object} Settings
+ * @property {number} fs
+ * @property {string} signal
+ * @property {number} window_s
+ * @property {number} hop
+ * @property {number} fmin
+ * @property {number} fmax
+ * @property {number} bins
+ * @property {string} transform
+ * @property {string} forecaster
+ *
+ * @typedef {object} Description
+ * @property {string} id
+ * @property {string | null} bed
+ * @property {string | null} unit
+ * @property {State} state
+ * @property {number} epoch
+ * @property {number} next
+ * @property {string | null} time
+ * @property {string | null} received_at
+ * @property {Settings} settings
+ * @property {{hop: number, t_forecast: number, t_column: number, columns_per_hop: number, deadline: number}} budget
+ * @property {number} overruns
+ * @property {Warning[]} warnings
+ *
+ * @typedef {object} Frame Quantised columns, row by row.
+ * @property {number} epoch
+ * @property {number} first
+ * @property {number} final
+ * @property {[number, number]} shape
+ * @property {number} scale
+ * @property {Uint8Array} values
+ *
+ * @typedef {object} Reading
+ * @property {number} next
+ * @property {number | null} heart_rate
+ * @property {number} heart_quality
+ * @property {number | null} resp_rate
+ * @property {number} resp_quality
+ * @property {Ridge[]} [ridges]
+ *
+ * @typedef {object} News
+ * @property {"update"} type
+ * @property {string} channel
+ * @property {State} state
+ * @property {boolean} [history]
+ * @property {string | null} time
+ * @property {string} sent_at
+ * @property {number} warmup_s
+ * @property {number | null} confidence
+ * @property {string | null} heart_reason
+ * @property {string | null} resp_reason
+ * @property {[number, number][]} [missing]
+ * @property {(number | null)[]} [samples]
+ * @property {number[]} [forecast]
+ * @property {number} [forecast_step]
+ *
+ * @typedef {Frame & Reading & News} Update
+ * @typedef {Description & {type: "hello", channel: string, frequencies: number[], first: number}} Hello
+ * @typedef {{type: "skipped", channel: string, first: number, stop: number, reason: string}} Skipped
+ * @typedef {Hello | Update | Skipped | {type: "absent", channel: string}} ChannelMessage
+ * @typedef {ChannelMessage | {type: "heartbeat", sent_at: string}} Message
+ *
+ * @typedef {object} Rates
+ * @property {number[]} next
+ * @property {(number | null)[]} heart_rate
+ * @property {number[]} heart_quality
+ * @property {(number | null)[]} resp_rate
+ * @property {number[]} resp_quality
+ */
+
+const text = new TextDecoder();
+
+/**
+ * A length, that much JSON, then the columns.
+ * @param {ArrayBuffer} buffer
+ */
+export function decodeFrame(buffer) {
+  const length = new DataView(buffer).getUint32(0, true);
+  const header = JSON.parse(text.decode(new Uint8Array(buffer, 4, length)));
+  header.values = new Uint8Array(buffer, 4 + length);
+  return header;
+}

@@ -1,0 +1,146 @@
+/** The bed view: one channel in full, through a subscription of its own. */
+
+import { Chart } from "../draw/chart.js";
+import { Surface } from "../draw/surface.js";
+import { drawTrends } from "../draw/trends.js";
+import { channelName, duration } from "../format.js";
+import { Channel } from "../model/channel.js";
+import { Viewport } from "../model/viewport.js";
+import { sourcesOf, VITALS } from "../model/vitals.js";
+import { Backfill, columnsOf, ratesOf, samplesOf } from "../net/backfill.js";
+import { Socket } from "../net/socket.js";
+import { Comparison } from "./comparison.js";
+import { Controls } from "./controls.js";
+import { Cursor } from "./cursor.js";
+import { find, part, setText, show } from "./dom.js";
+import { ExportMenu } from "./export.js";
+import { pressInBed } from "./keys.js";
+import { Sidebar } from "./sidebar.js";
+
+/** @import { Scale } from "../draw/axes.js" */
+/** @import { Bed, Ward } from "../model/ward.js" */
+
+const SUBSCRIPTION = { bins: 1024, rate: 13, waveform: "true" };
+const KEPT_S = 60;
+const REFRESH_MS = 250;
+
+export class BedView {
+  element = part("#bed");
+  #chart = new Chart(new Surface(find(document, "#chart canvas", HTMLCanvasElement)));
+  #trends = new Surface(find(document, "#trends canvas", HTMLCanvasElement));
+  #comparison = new Comparison();
+  #sidebar = new Sidebar();
+  #backfill = new Backfill();
+  controls = new Controls(() => this.#touch());
+  cursor = new Cursor(
+    this.#chart,
+    () => this.#open?.viewport,
+    () => (this.#drawn = -1),
+  );
+  #ward;
+  /** @type {{channel: Channel, socket: Socket, viewport: Viewport} | null} */
+  #open = null;
+  /** @type {Scale | null} From time to the trend's pixels. */
+  #trendScale = null;
+  /** The version of the channel that is on the chart. */
+  #drawn = -1;
+  #refreshedAt = -Infinity;
+
+  /** @param {Ward} ward */
+  constructor(ward) {
+    this.#ward = ward;
+    new ExportMenu(() => this.#open);
+    this.#trends.canvas.addEventListener("click", ({ offsetX }) => {
+      if (!this.#open || !this.#trendScale) return;
+      const { channel, viewport } = this.#open;
+      viewport.moveTo(channel.indexAt(this.#trendScale.value(offsetX)) + viewport.length / 2);
+    });
+  }
+
+  /** @param {Channel} listed The ward's, which goes on feeding the trends and the small pictures. */
+  enter(listed) {
+    this.leave();
+    const channel = new Channel(listed.description, KEPT_S);
+    this.#open = { channel, socket: new Socket([channel], SUBSCRIPTION), viewport: new Viewport(channel) };
+    this.#touch();
+  }
+
+  leave() {
+    this.#open?.socket.close();
+    this.#open = null;
+    this.cursor.hide();
+    for (const channel of this.#ward.channels.values()) channel.pinned = [0, 0];
+  }
+
+  /** @param {KeyboardEvent} event */
+  press(event) {
+    this.#touch();
+    return this.#open !== null && pressInBed(event, { ...this, ...this.#open, ward: this.#ward });
+  }
+
+  /** @param {number} now */
+  frame(now) {
+    const open = this.#open;
+    const bed = open && this.#ward.bedOf(open.channel.id);
+    if (!bed) return;
+    const { channel } = open;
+    const refresh = now - this.#refreshedAt > REFRESH_MS;
+    if (!refresh && channel.version === this.#drawn && !this.#chart.surface.resized) return;
+    this.#drawn = channel.version;
+    if (open.viewport.epoch !== channel.epoch) open.viewport = new Viewport(channel);
+    const { viewport } = open;
+    const { unit, rangeDb, ridge, compare } = this.controls;
+    const trend = this.#ward.channels.get(channel.id)?.trend ?? null;
+    const scene = { channel, viewport, unit, rangeDb, ridge: ridge.checked ? trend : null };
+    this.#chart.draw(scene);
+    this.cursor.draw(scene);
+    this.controls.show(viewport, channel.settings);
+    if (!refresh) return;
+
+    this.#refreshedAt = now;
+    this.#sidebar.show(bed, channel);
+    this.#showPast(bed, channel, viewport);
+    show(this.#comparison.element, compare.checked);
+    if (compare.checked && viewport.held === null) this.#comparison.refresh(channel);
+    this.#comparison.draw(scene, this.#chart.spectrogram.level);
+  }
+
+  #touch() {
+    this.#refreshedAt = -Infinity;
+  }
+
+  /**
+   * Draw the trends, and fetch whatever they and the chart still lack.
+   * @param {Bed} bed
+   * @param {Channel} channel
+   * @param {Viewport} viewport
+   */
+  #showPast({ channels }, channel, { start, stop, length, held }) {
+    const lanes = VITALS.flatMap((vital) => {
+      const [source] = sourcesOf(vital, channels, channel.id);
+      return source ? { vital, source, sourceName: channelName(source, channels) } : [];
+    });
+    const [from, to, newest] = [start, stop, channel.next].map((index) => channel.timeOf(index));
+    const trendMs = 1000 * this.controls.trendSpan;
+    // The trends end now, for as long as that keeps the chart's stretch in them.
+    const end = Math.min(newest, Math.max(to, from + 0.9 * trendMs));
+    this.#trendScale = drawTrends(this.#trends, lanes, [end - trendMs, end], [from, to]);
+
+    const needs = [columnsOf(channel, start, stop), samplesOf(channel, start, stop + 0.15 * length)];
+    channel.pinned = [Math.floor(start - length), Math.ceil(stop + length)];
+    for (const source of new Set(lanes.map((lane) => lane.source))) {
+      const [first, last] = [Math.min(from, end - trendMs), end].map((time) => source.indexAt(time));
+      const need = ratesOf(source, first, last);
+      source.pinned = [need.start, need.stop];
+      needs.push(need);
+    }
+    if (channel.epoch >= 0 && channel.state !== "disconnected") this.#backfill.pursue(needs);
+
+    show(part("#paused"), held !== null);
+    setText(part("#paused .behind"), duration(Math.round((newest - to) / 1000) || 0));
+    setText(
+      part("#trouble"),
+      this.#backfill.trouble && `The past is not loaded yet. ${this.#backfill.trouble}`,
+    );
+  }
+}

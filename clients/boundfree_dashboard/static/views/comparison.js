@@ -1,0 +1,122 @@
+/** The newest columns twice, as of one and the same sample: without the forecast, and with it. */
+
+import { drawValueAxis, Scale } from "../draw/axes.js";
+import { markProvisional } from "../draw/marks.js";
+import { Raster } from "../draw/raster.js";
+import { Surface } from "../draw/surface.js";
+import { THEME } from "../draw/theme.js";
+import { clock, duration } from "../format.js";
+import { rowsOf } from "../model/columns.js";
+import { currentUpdate, statusOf } from "../model/status.js";
+import { getFrame, Refusal } from "../net/api.js";
+import { find, part, setText } from "./dom.js";
+
+/** @import { Scene } from "../draw/chart.js" */
+/** @import { Channel } from "../model/channel.js" */
+/** @import { Column } from "../model/columns.js" */
+
+/**
+ * @typedef {object} Pair
+ * @property {Channel} channel
+ * @property {number} next
+ * @property {number} takenAt
+ * @property {{first: number, columns: Column[]}[]} sides The provisional columns of each.
+ */
+
+const EVERY_MS = 400;
+const OLDEST_MS = 5000;
+/** How much of the window is shown: the provisional half, and a little that is final. */
+const SHOWN_WINDOWS = 0.625;
+const TITLES = ["Without forecast", "With forecast"];
+
+export class Comparison {
+  element = part("#comparison");
+  surface = new Surface(find(this.element, "canvas", HTMLCanvasElement));
+  #note = part(".note", this.element);
+  #rasters = [new Raster(), new Raster()];
+  /** @type {Pair | null} */
+  #pair = null;
+  #notBefore = 0;
+  #trouble = "";
+
+  /** @param {Channel} channel */
+  async refresh(channel) {
+    const update = currentUpdate(channel);
+    if (update?.state !== "live" || performance.now() < this.#notBefore) return;
+    const { next, epoch } = update;
+    const live = { first: channel.columns.first, columns: channel.columns.provisional };
+    const takenAt = Date.now();
+    let pause = EVERY_MS;
+    this.#notBefore = Infinity;
+    try {
+      const frame = await getFrame(channel.id, "padded", { next, bins: channel.frequencies.length });
+      const padded = { first: frame.first, columns: rowsOf(frame) };
+      const current = frame.epoch === epoch && channel.epoch === epoch;
+      this.#pair = current ? { channel, next, takenAt, sides: [padded, live] } : null;
+      this.#trouble = "";
+    } catch (error) {
+      this.#trouble = error instanceof Refusal ? error.message : "The service cannot be reached.";
+      if (error instanceof Refusal) pause = error.retryMs;
+    }
+    this.#notBefore = performance.now() + pause;
+  }
+
+  /**
+   * @param {Scene} scene
+   * @param {number} level The chart's, so that all three pictures share one colour scale.
+   */
+  draw(scene, level) {
+    const { surface } = this;
+    const { channel, viewport } = scene;
+    const pair = this.#pair;
+    const { state, label } = statusOf(channel);
+    const paused = viewport.held !== null;
+    if (!surface.begin()) return;
+    const wanted = pair?.channel === channel && pair.next <= channel.next && level > 0;
+    if (wanted && (paused || (state === "live" && Date.now() - pair.takenAt < OLDEST_MS))) {
+      setText(this.#note, `${paused ? "Paused" : "Both as"} at ${clock(channel.timeOf(pair.next))}`);
+      for (const side of [0, 1]) this.#drawSide(side, pair, scene, level);
+      return;
+    }
+    const waiting = paused ? "Paused" : this.#trouble || "Loading";
+    const why = state === "live" ? waiting : `${label}: there is no forecast to compare`;
+    setText(this.#note, "");
+    surface.write(why, surface.width / 2, surface.height / 2 - 12, { align: "center", size: 13 });
+  }
+
+  /**
+   * @param {number} side
+   * @param {Pair} pair
+   * @param {Scene} scene
+   * @param {number} level
+   */
+  #drawSide(side, { next, sides }, { channel, viewport: { band }, unit, rangeDb }, level) {
+    const { surface } = this;
+    const { frequencies, hop, fs, settings } = channel;
+    const { first, columns: provisional } = sides[side];
+    const width = Math.floor((surface.width - 44 - 14 - 10) / 2);
+    const left = 44 + side * (width + 10);
+    const box = { left, right: left + width, top: 18, bottom: Math.floor(surface.height) - 26 };
+    const newest = (first + provisional.length - 1) * hop;
+    const x = new Scale(newest - SHOWN_WINDOWS * settings.window_s * fs, newest, box.left, box.right);
+    const columns = {
+      at: (/** @type {number} */ index) =>
+        index < first ? channel.columns.at(index) : provisional[index - first],
+    };
+    this.#rasters[side].draw(surface, box, { columns, frequencies, hop, x, band, level, rangeDb });
+    const edge = Math.max(box.left, x.px((first - 0.5) * hop));
+    markProvisional(surface, { ...box, left: edge });
+    surface.write(TITLES[side], left, 7, { colour: side ? THEME.forecast : THEME.text, weight: 600 });
+    surface.write(
+      `−${duration(Number(((next - x.value(edge)) / fs).toPrecision(1)))}`,
+      edge,
+      box.bottom + 14,
+      {
+        align: "center",
+      },
+    );
+    surface.write("newest", box.right, box.bottom + 14, { align: "right" });
+    const y = new Scale(band[0] * unit.perHz, band[1] * unit.perHz, box.bottom, box.top);
+    if (side === 0) drawValueAxis(surface, box, y, { spacing: 22 });
+  }
+}

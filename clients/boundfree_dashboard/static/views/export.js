@@ -1,0 +1,56 @@
+/** Saves what the bed view shows. */
+
+import { snapshot } from "../export/png.js";
+import { ratesTable, samplesTable, spectrogramTable } from "../export/csv.js";
+import { Refusal } from "../net/api.js";
+import { part, setText } from "./dom.js";
+
+/** @import { Channel } from "../model/channel.js" */
+/** @import { Viewport } from "../model/viewport.js" */
+
+/** @type {Record<string, (channel: Channel, viewport: Viewport) => Promise<Blob>>} */
+const MAKERS = {
+  "picture.png": snapshot,
+  "samples.csv": samplesTable,
+  "spectrogram.csv": spectrogramTable,
+  "rates.csv": ratesTable,
+};
+
+export class ExportMenu {
+  #menu = part("#export-menu");
+  #progress = part("#export-progress");
+
+  /** @param {() => {channel: Channel, viewport: Viewport} | null} shown */
+  constructor(shown) {
+    for (const kind of Object.keys(MAKERS)) {
+      part(`[value="${kind}"]`, this.#menu).addEventListener("click", () => {
+        const view = shown();
+        this.#menu.hidePopover();
+        if (view) this.#save(kind, view.channel, view.viewport);
+      });
+    }
+  }
+
+  /**
+   * @param {string} kind
+   * @param {Channel} channel
+   * @param {Viewport} viewport
+   */
+  async #save(kind, channel, viewport) {
+    const moment = new Date(channel.timeOf(viewport.stop) || Date.now()).toISOString();
+    setText(this.#progress, "Exporting…");
+    try {
+      const href = URL.createObjectURL(await MAKERS[kind](channel, viewport));
+      const download = `${channel.id}-${moment.replace(/[-:]|\.\d+/g, "")}-${kind}`;
+      Object.assign(document.createElement("a"), { href, download }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+      setText(this.#progress, "");
+    } catch (error) {
+      const known = error instanceof Refusal || error instanceof RangeError;
+      setText(
+        this.#progress,
+        `Nothing was exported. ${known ? error.message : "The service cannot be reached."}`,
+      );
+    }
+  }
+}

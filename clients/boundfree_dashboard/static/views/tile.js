@@ -1,0 +1,48 @@
+/** One bed of the ward view. */
+
+import { worstStatus } from "../model/status.js";
+import { Badge } from "./badge.js";
+import { part, setAttribute, setText, show, stamp } from "./dom.js";
+import { Numerics } from "./numerics.js";
+import { Strip } from "./strip.js";
+
+/** @import { Bed } from "../model/ward.js" */
+
+export class Tile {
+  element = stamp("tile");
+  onScreen = true;
+  #badge = new Badge(part(".badge", this.element));
+  #numerics = new Numerics(part(".numerics", this.element));
+  #warning = part(".warning", this.element);
+  #strips;
+
+  /** @param {Bed} bed */
+  constructor(bed) {
+    this.bed = bed;
+    this.#strips = bed.channels.map((channel) => new Strip(channel, bed.channels));
+    this.element.setAttribute("href", `#/channel/${bed.channels[0].id}`);
+    setText(part("h2", this.element), bed.name);
+    part(".strips", this.element).append(...this.#strips.map(({ element }) => element));
+    this.showState();
+  }
+
+  get due() {
+    return this.onScreen && this.#strips.some((strip) => strip.due);
+  }
+
+  showState() {
+    const { channels } = this.bed;
+    const status = worstStatus(channels);
+    setAttribute(this.element, "data-state", status.state);
+    this.#badge.show({ ...status, detail: "" });
+    this.#numerics.show(channels);
+    for (const strip of this.#strips) strip.showState();
+    const warnings = channels.flatMap(({ description }) => description.warnings);
+    setText(this.#warning, warnings[0]?.kind.replaceAll("_", " ") ?? "");
+    show(this.#warning, warnings.length > 0);
+  }
+
+  draw() {
+    for (const strip of this.#strips) strip.draw();
+  }
+}

@@ -1,0 +1,109 @@
+/** The ward view: a tile for each bed. */
+
+import { find, part, setText, show } from "./dom.js";
+import { Tile } from "./tile.js";
+
+/** @import { Bed, Ward } from "../model/ward.js" */
+
+/** Tiles that do not fit in one frame's share wait for the next, so that input stays prompt. */
+const FRAME_SHARE_MS = 5;
+const STATE_EVERY_MS = 250;
+/** The most beds for each size of tile. */
+const SIZES = { large: 6, medium: 16, small: Infinity };
+
+export class WardView {
+  element = part("#ward");
+  #grid = part(".tiles", this.element);
+  #filter = find(document, "#filter", HTMLInputElement);
+  #ward;
+  /** @type {Bed[] | null} */
+  #beds = null;
+  /** @type {Tile[]} */
+  #tiles = [];
+  #turn = 0;
+  #statedAt = -Infinity;
+  #sight = new IntersectionObserver((entries) => {
+    for (const { target, isIntersecting } of entries) {
+      const tile = this.#tiles.find(({ element }) => element === target);
+      if (tile) tile.onScreen = isIntersecting;
+    }
+  });
+
+  /** @param {Ward} ward */
+  constructor(ward) {
+    this.#ward = ward;
+    this.#filter.addEventListener("input", () => this.#applyFilter());
+    this.#filter.addEventListener("keydown", ({ key }) => {
+      if (key === "Enter") this.#listed()[0]?.focus();
+    });
+  }
+
+  /** @param {string} [id] The channel that was being looked at; its tile gets the focus back. */
+  enter(id) {
+    this.#statedAt = -Infinity;
+    this.#tiles.find(({ bed }) => bed.channels.some((channel) => channel.id === id))?.element.focus();
+  }
+
+  /** @param {number} now */
+  frame(now) {
+    if (this.#beds !== this.#ward.beds) this.#build();
+    if (now - this.#statedAt > STATE_EVERY_MS) {
+      this.#statedAt = now;
+      for (const tile of this.#tiles) tile.showState();
+    }
+    const deadline = performance.now() + FRAME_SHARE_MS;
+    for (let left = this.#tiles.length; left > 0 && performance.now() < deadline; left--) {
+      const tile = this.#tiles[this.#turn++ % this.#tiles.length];
+      if (tile.due) tile.draw();
+    }
+  }
+
+  /**
+   * @param {KeyboardEvent} event
+   * @returns {boolean} Whether it was taken.
+   */
+  press({ key }) {
+    if (key === "/") {
+      this.#filter.focus();
+      return true;
+    }
+    const tiles = this.#listed();
+    const across = tiles.filter(({ offsetTop }) => offsetTop === tiles[0].offsetTop).length;
+    const step = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -across, ArrowDown: across }[key];
+    if (step === undefined) return false;
+    const place = tiles.findIndex((tile) => tile === document.activeElement);
+    tiles[place < 0 ? 0 : place + step]?.focus();
+    return true;
+  }
+
+  #listed() {
+    return this.#tiles.map(({ element }) => element).filter(({ hidden }) => !hidden);
+  }
+
+  #build() {
+    const beds = (this.#beds = this.#ward.beds);
+    const focused = this.#tiles.find(({ element }) => element === document.activeElement);
+    this.#sight.disconnect();
+    this.#tiles = beds.map((bed) => new Tile(bed));
+    this.#grid.replaceChildren(...this.#tiles.map(({ element }) => element));
+    this.#grid.dataset.size = Object.entries(SIZES).find(([, most]) => beds.length <= most)?.[0];
+    for (const { element } of this.#tiles) this.#sight.observe(element);
+    this.#applyFilter();
+    this.enter(focused?.bed.channels[0].id);
+  }
+
+  #applyFilter() {
+    const wanted = this.#filter.value.trim().toLowerCase();
+    for (const { element, bed } of this.#tiles) {
+      const names = [bed.name, ...bed.channels.map(({ id }) => id)];
+      show(
+        element,
+        names.some((name) => name.toLowerCase().includes(wanted)),
+      );
+    }
+    const hidden = this.#tiles.length - this.#listed().length;
+    const note = part(".filtered", this.element);
+    setText(note, `The search hides ${hidden} of ${this.#tiles.length} beds.`);
+    show(note, hidden > 0);
+  }
+}
