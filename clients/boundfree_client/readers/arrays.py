@@ -107,8 +107,8 @@ def _series(name: str, array: NDArray[Any]) -> Iterator[tuple[str, NDArray[Any]]
     elif array.dtype.kind not in "fiumM" or array.size < 2:
         return
     elif array.ndim == 1:
-        yield name or "1", array
+        yield name or "column 1", array
     elif array.ndim == 2 and min(array.shape) <= _MOST_SIGNALS_IN_A_MATRIX:
         # Time runs along the longer side.
         for at, series in enumerate(array if array.shape[0] < array.shape[1] else array.T):
-            yield f"{name}:{at + 1}".lstrip(":"), series
+            yield f"{name}:{at + 1}" if name else f"column {at + 1}", series

@@ -1,5 +1,6 @@
 """What every format's reader gives: the series in a file, not yet loaded."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import import_module
@@ -41,7 +42,10 @@ class Trace:
 def optional(module: str, feature: str) -> Any:
     """Import a library of the `files` extra."""
     try:
-        return import_module(module)
+        with warnings.catch_warnings():
+            # On import, wfdb calls pandas in a deprecated way. Our users can do nothing about that.
+            warnings.filterwarnings("ignore", "The inplace keyword in DataFrame")
+            return import_module(module)
     except ImportError:
         raise FileError(
             f"{feature} needs the 'files' extra: in a checkout, run pip install '.[files]'"

@@ -1,6 +1,7 @@
 """Vital Recorder files. Each wave is a list of short, time-stamped pieces."""
 
 import io
+import warnings
 from collections.abc import Iterator
 from contextlib import redirect_stdout
 from functools import cache, partial
@@ -45,7 +46,11 @@ def _pieces(path: Path, name: str) -> list[dict[str, Any]]:
 
 def _tracks(path: Path, **selection: object) -> dict[str, Any]:
     file = optional("vitaldb", "reading Vital Recorder files").VitalFile()
-    with redirect_stdout(io.StringIO()) as complaint:  # vitaldb prints its errors
+    # vitaldb prints its errors, and leaves its file for the garbage collector to close.
+    with (
+        redirect_stdout(io.StringIO()) as complaint,
+        warnings.catch_warnings(action="ignore", category=ResourceWarning),
+    ):
         sound = file.load_vital(str(path.absolute()), **selection)
     if not sound:
         raise FileError(f"it is not a sound Vital Recorder file. {complaint.getvalue()}".strip())

@@ -10,7 +10,7 @@ from boundfree_client.readers.trace import BLOCK, Doubles, Trace, optional
 def traces(path: Path, notes: list[str]) -> list[Trace]:
     info = optional("soundfile", "reading WAV").info(path)
     return [
-        Trace(str(channel + 1), partial(_blocks, path, channel), fs=float(info.samplerate))
+        Trace(f"channel {channel + 1}", partial(_blocks, path, channel), fs=float(info.samplerate))
         for channel in range(info.channels)
     ]
 

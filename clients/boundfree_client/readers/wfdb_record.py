@@ -24,7 +24,7 @@ def traces(header: Path) -> list[Trace]:
     layout = next(filter(None, record.segments)) if hasattr(record, "segments") else record
     return [
         Trace(
-            (layout.sig_name[channel] or str(channel + 1)).strip(),
+            (layout.sig_name[channel] or f"signal {channel + 1}").strip(),
             partial(_blocks, name, channel, record.sig_len),
             layout.units[channel] or "",
             float(record.fs) * (layout.samps_per_frame[channel] or 1),

@@ -42,7 +42,7 @@ def columns(file: TextFile, delimiter: str) -> tuple[list[Column], Sequence[str]
             others.append(piece)
             continue
         skip = 0 if is_value(head[0]) or is_missing(head[0]) else 1
-        name, unit = split_unit(tidy(head[0])) if skip else (str(len(found) + 1), "")
+        name, unit = split_unit(tidy(head[0])) if skip else (f"row {len(found) + 1}", "")
         found.append(Column(name, unit, head[skip:], partial(_cells, file, delimiter, number, skip)))
         if len(found) > _MOST_LINES:
             raise FileError(f"it has over {_MOST_LINES} lines of over {_TOO_WIDE_FOR_A_TABLE} cells")

@@ -38,7 +38,7 @@ def columns(
         head = [row[at] for row in data]
         if name or not all(map(is_missing, head)):
             cells = partial(_cells, file, delimiter, start, width, at, timed and width > 1, notes)
-            name = name or ("index" if names and not at and not is_clock(head[0]) else str(at + 1))
+            name = name or ("index" if names and not at and not is_clock(head[0]) else f"column {at + 1}")
             found.append(Column(name, unit or (units[at] if at < len(units) else ""), head, cells))
     return found, lines[:start]
 
@@ -63,7 +63,11 @@ def _data_start(rows: Sequence[list[str]]) -> tuple[int, int]:
         numbered = [str(at) for at in range(len(row))]  # how pandas names columns that have no names
         if not start and len(row) > 1 and row in (numbered, ["", *numbered[:-1]]):
             continue
-        if any(map(is_value, cells)) or (len(row) == 1 and tidy(row[0]) != "-"):
+        if any(map(is_value, cells)):
+            return start, width
+        # In a single column the first sample may be missing, but a title may have an empty cell under it.
+        under_a_title = start > 0 and " " in split_unit("".join(rows[start - 1]))[0]
+        if len(row) == 1 and tidy(row[0]) != "-" and not under_a_title:
             return start, width
     raise FileError("it has no rows of numbers")
 
