@@ -20,6 +20,7 @@ DISPLAY_INTERVAL_S = 0.08
 _TIMED_HOPS = 25
 _TIMING_S = 0.05
 _SMALLEST_TRIAL = 32
+_SLOW_START_S = 0.2
 
 
 @dataclass(frozen=True)
@@ -101,20 +102,26 @@ def _refuse_hopeless(settings: Settings, allowed_s: float) -> None:
     horizon = _SMALLEST_TRIAL
     while horizon < settings.half_window:
         cost = _forecast_cost(settings.forecaster, horizon)
-        # No method costs less than in proportion to its horizon, once the fixed costs are small.
-        if cost > 0.02 and cost * settings.half_window / horizon > allowed_s:
+        # Most methods decimate a long horizon, and their cost levels off. Only one that is slow from the
+        # start is taken to grow in proportion.
+        growth = settings.half_window / horizon if horizon == _SMALLEST_TRIAL and cost > _SLOW_START_S else 1
+        if cost * growth > allowed_s:
             raise BudgetError(
-                f"forecaster {settings.forecaster} is too slow to run live: it takes {cost * 1e3:.3g} ms for "
-                f"{horizon} samples, and even the longest hop allows {allowed_s * 1e3:.3g} ms for {settings.half_window}"
+                f"forecaster {settings.forecaster} is too slow to run live: it takes {cost * 1e3:.0f} ms to "
+                f"forecast {horizon} samples, and even the longest hop allows only "
+                f"{allowed_s * 1e3:.0f} ms for {settings.half_window}"
             )
-        horizon *= 2
+        horizon *= 4
 
 
 @lru_cache(maxsize=256)
 def _forecast_cost(name: str, horizon: int) -> float:
+    """Of one run. An untimed forecast of one sample imports and compiles first."""
     method = method_named(name)
-    recent = trial_signal(method.history(horizon), horizon / 4.8)
-    return _mean_cost(lambda _: method.extend(recent, horizon), 1)
+    method.extend(trial_signal(method.history(1), _SMALLEST_TRIAL / 4.8), 1)
+    recent, began = trial_signal(method.history(horizon), horizon / 4.8), thread_time()
+    method.extend(recent, horizon)
+    return thread_time() - began
 
 
 @lru_cache(maxsize=256)

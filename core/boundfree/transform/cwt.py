@@ -33,7 +33,7 @@ class Morlet:
             rule = f"must be at most {_MOST_CELLS // len(later)} for cwt with this window and band"
             raise InputError("bins", rule, settings.bins)
         within = later <= GAUSSIAN_SIGMAS * sigmas
-        envelopes = within * np.exp(-0.5 * (later / sigmas) ** 2)
+        envelopes = np.where(within, np.exp(-0.5 * (later / sigmas) ** 2), 0.0)
         envelopes[0] /= 2  # folding counts the centre twice
         envelopes /= envelopes.sum(axis=0)
         angles = 2 * np.pi * later * frequencies
@@ -54,7 +54,7 @@ build = Morlet
 def _magnitudes(
     frames: Singles, scales: Doubles, wavelets: Singles, reaching: Indices, columns: Singles
 ) -> None:
-    """`reaching` says, for each place from the centre, how many of the lowest bins have wavelets that long."""
+    """`reaching` counts, for each place from the centre, the lowest bins whose wavelets are that long."""
     centre, width = frames.shape[1] // 2, columns.shape[1]
     for row in range(len(columns)):
         re, im = np.zeros(width, np.float32), np.zeros(width, np.float32)
