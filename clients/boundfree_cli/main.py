@@ -16,6 +16,7 @@ COMMANDS = {
     "demo": "serve a few simulated beds and print the dashboard's address",
     "serve": "run the service",
     "analyze": "find the rates and the time-frequency picture of a recording",
+    "compare": "rank the forecasters on a recording, by index D and by cost",
     "bench": "measure what a hop costs on this machine",
 }
 

@@ -5,6 +5,7 @@ The names listed here are the public interface. The modules beneath are not.
 
 from boundfree.budget import Budget, choose_hop
 from boundfree.errors import BoundfreeError, BudgetError, InputError, MissingExtraError
+from boundfree.evaluation import forecast_error, index_d, transport_distance
 from boundfree.forecast import forecast
 from boundfree.harmonics import HarmonicFit, fit_harmonics
 from boundfree.offline import Analysis, analyze, analyze_blocks
@@ -28,4 +29,7 @@ __all__ = [
     "choose_hop",
     "fit_harmonics",
     "forecast",
+    "forecast_error",
+    "index_d",
+    "transport_distance",
 ]
