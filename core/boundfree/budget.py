@@ -71,8 +71,8 @@ def choose_hop(
     if smallest and (settings.hop == "auto" or smallest == wanted):
         return smallest
     raise BudgetError(
-        f"hop {wanted.hop} cannot hold: the {settings.forecaster} forecast takes {t_forecast * 1e3:.3g} ms and "
-        f"{wanted.columns_per_hop} columns take {t_column * 1e3:.3g} ms each, against "
+        f"hop {wanted.hop} cannot hold: the {settings.forecaster} forecast takes {t_forecast * 1e3:.3g} ms "
+        f"and {wanted.columns_per_hop} columns take {t_column * 1e3:.3g} ms each, against "
         f"{share * wanted.deadline * 1e3:.3g} ms allowed; "
         + (
             f"the smallest hop that holds is {smallest.hop}"

@@ -115,7 +115,8 @@ class Settings:
         if self.fmin >= self.fmax:
             raise InputError("fmin", f"must be below fmax = {self.fmax:g} Hz", self.fmin)
         if self.resolution > _MOST_BINS_PER_RESOLUTION * self.bin_width:
-            rule = f"must each be at least {self.resolution / _MOST_BINS_PER_RESOLUTION:.3g} Hz wide for this window"
+            least = self.resolution / _MOST_BINS_PER_RESOLUTION
+            rule = f"must each be at least {least:.3g} Hz wide for this window"
             raise InputError("bins", rule, self.bins)
 
     @property

@@ -50,7 +50,7 @@ class Basis:
         per_knot = math.ceil((high - low) / (knots - spare))
         later = times[len(times) // 2 :]
         if len(later) * knots > _MOST_CELLS:
-            rule = f"times the window's {len(later)} places must stay under {_MOST_CELLS}: narrow the band or the window"
+            rule = "are too many for so long a window: take fewer, or narrow the band or the window"
             raise InputError("bins", rule, settings.bins)
         knot_bins = low + (np.arange(knots) + _NEIGHBOURS[0]) * per_knot
         angles = 2 * np.pi * np.outer(later, settings.fmin + knot_bins * width)

@@ -1,0 +1,87 @@
+"""Who may do what."""
+
+import base64
+import hashlib
+import hmac
+from collections.abc import Sequence
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from boundfree_service.config import Access, Token, is_loopback
+from boundfree_service.errors import RefusalError
+
+_BEARER_PROTOCOL = "bearer."
+
+
+@dataclass(frozen=True)
+class Grant:
+    """The prefixes of the channel ids that a caller may read, and write."""
+
+    read: tuple[str, ...] = ()
+    write: tuple[str, ...] = ()
+
+    def allows(self, access: Access, channel_id: str) -> bool:
+        return channel_id.startswith(self.read if access == "read" else self.write)
+
+    def require(self, access: Access, channel_id: str) -> None:
+        if not self.allows(access, channel_id):
+            raise RefusalError(
+                403,
+                f"this token may not {access} {f'channel {channel_id}' if channel_id else 'all channels'}",
+            )
+
+
+EVERYTHING = Grant(("",), ("",))
+
+
+class Keyring:
+    def __init__(self, tokens: Sequence[Token]) -> None:
+        self._tokens = [(_digest(token.secret.get_secret_value().encode()), token) for token in tokens]
+
+    def grant_for(self, secret: bytes | None) -> Grant:
+        if secret is None:
+            raise RefusalError(401, "this service needs a token: send Authorization: Bearer <token>")
+        # Digests have one length, and every one is compared, so the time tells nothing.
+        offered = _digest(secret)
+        matching = [token for digest, token in self._tokens if hmac.compare_digest(digest, offered)]
+        if not matching:
+            raise RefusalError(401, "the token is not known")
+        return Grant(
+            read=tuple(prefix for token in matching if token.access == "read" for prefix in token.prefixes),
+            write=tuple(prefix for token in matching if token.access == "write" for prefix in token.prefixes),
+        )
+
+
+def offered_secret(authorization: bytes | None, subprotocols: Sequence[str]) -> bytes | None:
+    """From the header, or from a subprotocol, which is all that a browser can set on a websocket."""
+    if authorization:
+        scheme, _, secret = authorization.partition(b" ")
+        return secret.strip() if scheme.lower() == b"bearer" else None
+    for protocol in subprotocols:
+        if protocol.startswith(_BEARER_PROTOCOL):
+            try:
+                return base64.urlsafe_b64decode(protocol.removeprefix(_BEARER_PROTOCOL) + "==")
+            except ValueError:
+                return None
+    return None
+
+
+def require_local(host: str, origin: str | None, allowed_origins: Sequence[str]) -> None:
+    """Without tokens, keep out the web pages that a browser on this machine has open."""
+    try:
+        name = urlsplit(f"//{host}").hostname or ""
+    except ValueError:
+        name = ""
+    if not is_loopback(name):  # a page can point its own domain at 127.0.0.1
+        raise RefusalError(
+            403, f"without tokens, Host must be localhost or a loopback address, got {host[:100]!r}"
+        )
+    if origin is not None and origin != f"http://{host}" and origin not in allowed_origins:
+        detail = (
+            f"without tokens, Origin must be the service's own or in allowed_origins, got {origin[:100]!r}"
+        )
+        raise RefusalError(403, detail)
+
+
+def _digest(secret: bytes) -> bytes:
+    return hashlib.sha256(secret).digest()

@@ -1,0 +1,89 @@
+"""JSON replies, and their shapes for the API's description."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel
+from starlette.responses import Response
+
+from boundfree import Budget, Settings
+from boundfree_service.wire import to_json
+
+
+def reply(content: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    response = Response(to_json(content), status, headers, "application/json")
+    response.raw_headers += ((b"cache-control", b"no-store"), (b"x-content-type-options", b"nosniff"))
+    return response
+
+
+class Problem(BaseModel):
+    detail: str
+    next: int | None = None
+
+
+class Stored(BaseModel):
+    next: int
+    epoch: int
+
+
+class StoredChannel(Stored):
+    id: str
+
+
+class StoredChannels(BaseModel):
+    channels: list[StoredChannel]
+
+
+class InputWarning(BaseModel):
+    kind: str
+    message: str
+
+
+class EarlierRecording(BaseModel):
+    recording: int
+    fs: float
+    next: int
+    time: datetime | None
+
+
+class ChannelState(StoredChannel):
+    bed: str | None
+    unit: str | None
+    state: Literal["warming_up", "live", "no_signal", "stale"]
+    recording: int
+    time: datetime | None
+    received_at: datetime | None
+    settings: Settings
+    budget: Budget
+    overruns: int
+    heart_rate: float | None
+    resp_rate: float | None
+    warnings: list[InputWarning]
+    earlier: list[EarlierRecording]
+
+
+class ChannelStates(BaseModel):
+    channels: list[ChannelState]
+
+
+class PastSamples(BaseModel):
+    start: int
+    next: int
+    samples: list[float | None]
+
+
+class PastColumns(BaseModel):
+    epoch: int
+    first: int
+    final: int
+    frequencies: list[float]
+    columns: list[list[float]]
+
+
+class PastRates(BaseModel):
+    next: list[int]
+    heart_rate: list[float | None]
+    heart_quality: list[float]
+    resp_rate: list[float | None]
+    resp_quality: list[float]

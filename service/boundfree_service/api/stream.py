@@ -1,0 +1,115 @@
+"""The websocket."""
+
+import asyncio
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Annotated
+
+from fastapi import APIRouter, Query, WebSocket, WebSocketDisconnect
+from pydantic import Field, PositiveInt
+
+from boundfree import InputError
+from boundfree_service.api.guard import grant_of, node_of
+from boundfree_service.api.schemas import ChannelId, Checked
+from boundfree_service.errors import RefusalError
+from boundfree_service.node import Node
+from boundfree_service.subscription import Resume, Subscription
+from boundfree_service.wire import Dtype, Format, View, message
+
+router = APIRouter()
+
+_SUBPROTOCOL = "boundfree"
+_HEARTBEAT_S = 2
+_TOO_SLOW = 4408
+_FAREWELL_S = 30
+
+
+class Wish(Checked):
+    channel: Annotated[list[ChannelId], Field(min_length=1)]
+    format: Format = "json"
+    dtype: Dtype = "uint8"
+    bins: PositiveInt | None = None
+    rate: Annotated[float, Field(ge=0.1)] | None = None
+    columns: bool = True
+    waveform: bool = False
+    history: Annotated[float, Field(ge=0, le=1e9)] = 0
+    resume: list[Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,64}:[0-9]{1,16}:[0-9]{1,16}$")]] = Field(
+        default_factory=list
+    )
+
+    @property
+    def resumes(self) -> dict[str, Resume]:
+        places = (each.split(":") for each in self.resume)
+        return {name: Resume(int(epoch), int(column)) for name, epoch, column in places}
+
+
+class _TooSlowError(Exception):
+    pass
+
+
+@router.websocket("/v1/stream")
+async def stream(socket: WebSocket, wish: Annotated[Wish, Query()]) -> None:
+    node = node_of(socket)
+    _check(socket, wish)
+    node.subscribers += 1
+    try:
+        await socket.accept(_SUBPROTOCOL if _SUBPROTOCOL in socket.scope["subprotocols"] else None)
+        await _serve(node, socket, wish)
+    except* _TooSlowError:
+        node.metrics.slow_closes.inc()
+        # The reason waits behind all that the reader has not read.
+        with suppress(TimeoutError, WebSocketDisconnect, RuntimeError):
+            await asyncio.wait_for(
+                socket.close(_TOO_SLOW, "too slow a reader: reconnect with resume"), _FAREWELL_S
+            )
+    except* WebSocketDisconnect:
+        pass
+    finally:
+        node.subscribers -= 1
+
+
+def _check(socket: WebSocket, wish: Wish) -> None:
+    node = node_of(socket)
+    limits = node.config.limits
+    if len(wish.channel) > limits.channels_per_request:
+        rule = f"may be given at most limits.channels_per_request = {limits.channels_per_request} times"
+        raise InputError("channel", rule, len(wish.channel))
+    for channel_id in wish.channel:
+        grant_of(socket).require("read", channel_id)
+    for stray in wish.resumes.keys() - set(wish.channel):
+        raise InputError("resume", "must name a subscribed channel", stray)
+    if node.subscribers >= limits.subscribers:
+        raise RefusalError(
+            429, f"the node has limits.subscribers = {limits.subscribers} subscribers", retry_after_s=5
+        )
+
+
+async def _serve(node: Node, socket: WebSocket, wish: Wish) -> None:
+    async def send(payload: str | bytes) -> None:
+        try:
+            async with asyncio.timeout(node.config.limits.send_timeout_s):
+                await (socket.send_text(payload) if isinstance(payload, str) else socket.send_bytes(payload))
+        except TimeoutError:
+            raise _TooSlowError from None
+        except RuntimeError:  # the server has closed the socket meanwhile
+            raise WebSocketDisconnect from None
+
+    async def beat() -> None:
+        while True:
+            await asyncio.sleep(_HEARTBEAT_S)
+            await send(message("heartbeat", sent_at=datetime.now(UTC)))
+
+    view, resumes = (
+        View(wish.format, wish.dtype, wish.bins, wish.rate, wish.columns, wish.waveform),
+        wish.resumes,
+    )
+    async with asyncio.TaskGroup() as tasks:
+        for channel_id in dict.fromkeys(wish.channel):
+            tasks.create_task(
+                Subscription(node, channel_id, view, send).run(wish.history, resumes.get(channel_id))
+            )
+        tasks.create_task(beat())
+        # Messages mean nothing, but an unread one would pause the socket, and its pongs with it.
+        while (await socket.receive())["type"] != "websocket.disconnect":
+            pass
+        raise WebSocketDisconnect

@@ -1,0 +1,152 @@
+"""The service's settings: from a TOML file, BOUNDFREE_* variables and flags, the later winning."""
+
+import ipaddress
+import os
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+from pydantic_settings import BaseSettings, EnvSettingsSource, NoDecode, SettingsConfigDict
+
+from boundfree_service.errors import StartupError
+
+Access = Literal["read", "write"]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Token(Section):
+    secret: SecretStr = Field(min_length=1)
+    access: Access
+    prefixes: tuple[str, ...] = Field(default=("",), min_length=1)
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Limits(Section):
+    """Each is explained in config/boundfree.toml."""
+
+    body_bytes: PositiveInt = 8_000_000
+    nesting: PositiveInt = 32
+    samples_per_post: PositiveInt = 200_000
+    channels_per_request: PositiveInt = 256
+    requests_per_s: PositiveFloat = 5000
+    samples_per_query: PositiveInt = 500_000
+    columns_per_query: PositiveInt = 2000
+    rates_per_query_s: PositiveFloat = 1800
+    waiting_queries: PositiveInt = 64
+    catch_up_s: PositiveFloat = 3600
+    channels: PositiveInt = 1000
+    subscribers: PositiveInt = 2000
+    send_timeout_s: PositiveFloat = 10
+    fs: PositiveFloat = 10_000
+    window_samples: PositiveInt = 64_000
+    cells_per_update: PositiveInt = 500_000
+    channel_share: PositiveFloat = 0.25
+    capacity: PositiveFloat = 0.9
+
+
+class Broker(Section):
+    """How to prove oneself to NATS, and how to check it."""
+
+    user: str | None = None
+    password: SecretStr | None = None
+    token: SecretStr | None = None
+    credentials_file: Path | None = None
+    ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
+    namespace: str = Field(default="boundfree", pattern=r"^[a-z0-9_]{1,32}$")
+
+
+class Config(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="BOUNDFREE_", env_nested_delimiter="__", env_ignore_empty=True, extra="forbid", frozen=True
+    )
+
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    data_dir: Path = Path("data")
+    retention_h: float = Field(default=24, gt=0, le=1e6)
+    max_log_mb: PositiveFloat | None = None
+    workers: PositiveInt = Field(default_factory=_usable_cores)
+    display_interval_s: NonNegativeFloat = 0.08
+    stale_after_s: PositiveFloat = 3
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    read_token: SecretStr | None = None
+    write_token: SecretStr | None = None
+    tokens: tuple[Token, ...] = ()
+    allowed_origins: Annotated[tuple[str, ...], NoDecode] = ()
+    nats: Annotated[tuple[str, ...], NoDecode] = ()
+    broker: Broker = Broker()
+    limits: Limits = Limits()
+
+    @field_validator("nats", "allowed_origins", mode="before")
+    @classmethod
+    def _split_commas(cls, value: object) -> object:
+        return (
+            [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
+        )
+
+    @model_validator(mode="after")
+    def _stay_on_loopback_without_tokens(self) -> Self:
+        if not self.all_tokens and not is_loopback(self.host):
+            raise ValueError(
+                f"host {self.host} is reachable from other machines, which needs tokens: "
+                "set BOUNDFREE_WRITE_TOKEN and BOUNDFREE_READ_TOKEN"
+            )
+        return self
+
+    @property
+    def all_tokens(self) -> tuple[Token, ...]:
+        plain: dict[Access, SecretStr | None] = {"read": self.read_token, "write": self.write_token}
+        return (
+            *self.tokens,
+            *(Token(secret=secret, access=kind) for kind, secret in plain.items() if secret),
+        )
+
+    @property
+    def retention_s(self) -> float:
+        return self.retention_h * 3600
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def load_config(file: Path | None = None, **flags: Any) -> Config:
+    """Flags that are None were not given."""
+    try:
+        stored = tomllib.loads(file.read_text(encoding="utf-8-sig")) if file else {}
+        given = {name: value for name, value in flags.items() if value is not None}
+        return Config(**_merged(stored, EnvSettingsSource(Config)()) | given)
+    except ValidationError as error:
+        # Values are left out: one of them may be a secret.
+        problems = (f"{'.'.join(map(str, each['loc']))} {each['msg']}".strip() for each in error.errors())
+        raise StartupError("bad configuration: " + "; ".join(problems).replace("Value error, ", "")) from None
+    except (OSError, ValueError) as error:
+        raise StartupError(f"cannot read {file or 'the environment'}: {error}") from None
+
+
+def _merged(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+    sections = (name for name in above if isinstance(above[name], dict) and isinstance(below.get(name), dict))
+    return below | above | {name: _merged(below[name], above[name]) for name in sections}

@@ -1,0 +1,115 @@
+"""Every change to a channel: draft it, append it to the log, and only then acknowledge it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from contextlib import AsyncExitStack
+from functools import partial
+from typing import Any
+from weakref import WeakValueDictionary
+
+from boundfree import BoundfreeError
+from boundfree_service.admission import Admission
+from boundfree_service.channel import Channel
+from boundfree_service.config import Limits
+from boundfree_service.draft import Draft
+from boundfree_service.errors import RefusalError, unavailable
+from boundfree_service.log import Log, RacedError
+from boundfree_service.metrics import Metrics
+from boundfree_service.post import Post, Receipt
+
+Plan = Callable[[Draft], Awaitable[None]]
+
+_ATTEMPTS = 8
+
+
+class Ingest:
+    def __init__(self, log: Log, admission: Admission, limits: Limits, metrics: Metrics) -> None:
+        self._log, self._admission, self._limits, self._metrics = log, admission, limits, metrics
+        self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+
+    async def post_all(self, posts: Sequence[Post]) -> list[Receipt]:
+        """Store the posts in order, and give one receipt per channel. If one is refused, none is stored."""
+        self._check_size(posts)
+        by_channel: dict[str, list[Post]] = {}
+        for post in posts:
+            by_channel.setdefault(post.channel, []).append(post)
+        drafts = await self._change({name: partial(_post_each, group) for name, group in by_channel.items()})
+        return [Receipt(draft.id, draft.channel.next, draft.channel.epoch) for draft in drafts]
+
+    async def configure(
+        self, channel_id: str, fields: dict[str, Any], bed: str | None, unit: str | None
+    ) -> Channel:
+        (draft,) = await self._change({channel_id: lambda draft: draft.configure(fields, bed, unit)})
+        return draft.channel
+
+    async def restart(self, channel_id: str) -> Channel:
+        (draft,) = await self._change({channel_id: Draft.restart})
+        return draft.channel
+
+    async def delete(self, channel_id: str) -> None:
+        (draft,) = await self._change({channel_id: Draft.delete})
+        await self._log.purge(channel_id, draft.channel.epoch)
+
+    def _check_size(self, posts: Sequence[Post]) -> None:
+        for what, count, limit, most in (
+            (
+                "samples",
+                sum(len(post.samples) for post in posts),
+                "samples_per_post",
+                self._limits.samples_per_post,
+            ),
+            ("chunks", len(posts), "channels_per_request", self._limits.channels_per_request),
+        ):
+            if count > most:
+                raise RefusalError(
+                    413, f"a request may hold at most limits.{limit} = {most} {what}, got {count}"
+                )
+
+    async def _change(self, plans: Mapping[str, Plan]) -> Sequence[Draft]:
+        async with AsyncExitStack() as held:
+            for name in sorted(plans):  # in one order, so that two requests never wait for each other
+                await held.enter_async_context(self._locks.setdefault(name, asyncio.Lock()))
+                held.callback(self._admission.release, name)
+            drafts = [await self._draft(name, plan) for name, plan in plans.items()]
+            commits = [self._commit(draft, plans[draft.id]) for draft in drafts]
+            if len(commits) == 1:
+                return [await commits[0]]
+            # All must have ended before the locks are let go, even if one fails.
+            outcomes = await asyncio.gather(*commits, return_exceptions=True)
+            for failure in (outcome for outcome in outcomes if isinstance(outcome, BaseException)):
+                raise failure
+            return [outcome for outcome in outcomes if isinstance(outcome, Draft)]
+
+    async def _draft(self, channel_id: str, plan: Plan) -> Draft:
+        """Draft on the last known head. An append will check it; any other outcome is checked here."""
+        draft = Draft(channel_id, self._log.last_known(channel_id), self._log, self._admission)
+        try:
+            await plan(draft)
+            if draft.entries or (await self._log.head(channel_id)).revision == draft.head.revision:
+                return draft
+        except (RefusalError, BoundfreeError):
+            if (await self._log.head(channel_id)).revision == draft.head.revision:
+                raise
+        return await self._redraft(channel_id, plan)
+
+    async def _redraft(self, channel_id: str, plan: Plan) -> Draft:
+        draft = Draft(channel_id, await self._log.head(channel_id), self._log, self._admission)
+        await plan(draft)
+        return draft
+
+    async def _commit(self, draft: Draft, plan: Plan) -> Draft:
+        for _ in range(_ATTEMPTS):
+            try:
+                if draft.entries:
+                    await self._log.append(draft.entries, draft.head.revision)
+            except RacedError:
+                draft = await self._redraft(draft.id, plan)
+            else:
+                self._metrics.count_stored(draft.entries)
+                return draft
+        raise unavailable(f"other senders keep writing to channel {draft.id}")
+
+
+async def _post_each(posts: Sequence[Post], draft: Draft) -> None:
+    for post in posts:
+        await draft.post(post)

@@ -1,0 +1,65 @@
+"""The log of samples: the only state that matters. SQLite keeps it on one node, JetStream for many."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from boundfree_service.channel import Channel, Chunk, Entry
+
+
+class Head(NamedTuple):
+    """A channel's newest record, and the revision that the next append must name."""
+
+    channel: Channel | None = None
+    revision: int = 0
+
+    @property
+    def existing(self) -> Channel | None:
+        return self.channel if self.channel and not self.channel.deleted else None
+
+
+class RacedError(Exception):
+    """Another writer got there first, and nothing was stored."""
+
+
+class Log(Protocol):
+    """Methods raise a RefusalError of 503 or 507 when the store is unavailable or full."""
+
+    @property
+    def retention_s(self) -> float: ...
+
+    @property
+    def problem(self) -> str | None:
+        """Why it cannot be used now, if so."""
+
+    @property
+    def directory(self) -> Mapping[str, Channel]:
+        """The channels that exist. In a cluster their settings are current, but not their positions."""
+
+    async def open(self) -> None:
+        """Wait until the store can be used."""
+
+    async def close(self) -> None: ...
+
+    async def head(self, channel_id: str) -> Head:
+        """As of now."""
+
+    def last_known(self, channel_id: str) -> Head:
+        """At no cost, but perhaps outdated. `append` finds out."""
+
+    async def append(self, entries: Sequence[Entry], revision: int) -> None:
+        """Store one channel's entries durably, or raise RacedError if its head is not at `revision`."""
+
+    async def read(self, channel_id: str, recording: int, start: int, stop: int) -> list[Chunk]:
+        """The chunks that overlap a range of indices, in order."""
+
+    async def first_stored(self, channel_id: str, recording: int, index: int) -> int | None:
+        """The lowest index from `index` on that is in a chunk."""
+
+    async def purge(self, channel_id: str, epoch: int) -> None:
+        """Remove the samples of a channel that was deleted in this epoch."""
+
+    async def expire(self) -> None:
+        """Apply retention. Called every few seconds."""
+
+    async def follow(self, shard: int, listener: Callable[[Entry], None] | None) -> None:
+        """Have a shard's new entries passed to the listener, or no longer. A cluster may drop some."""

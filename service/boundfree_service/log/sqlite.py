@@ -1,0 +1,163 @@
+"""The log of one node."""
+
+import asyncio
+import queue
+import sqlite3
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from boundfree_service.channel import Channel, Chunk, Entry, shard_of
+from boundfree_service.errors import log_full, unavailable
+from boundfree_service.log import Head, RacedError, datadir
+from boundfree_service.log.codec import pack_channel, pack_samples, unpack_channel, unpack_samples
+from boundfree_service.log.group_commit import GroupCommit, Statement
+
+Result = TypeVar("Result")
+
+
+_READERS = 4
+_ROWS_PER_DELETION = 500  # so that appends get their turn in between
+_FROM_INDEX = "FROM chunks WHERE channel = ? AND recording = ? AND stop > ? ORDER BY stop"
+
+
+class SqliteLog:
+    """Locks and checks the data directory at once, so that a node that cannot have it never listens."""
+
+    problem: str | None = None
+
+    def __init__(self, folder: Path, retention_s: float, most_bytes: float | None = None) -> None:
+        self.retention_s = retention_s
+        self._connections: queue.SimpleQueue[sqlite3.Connection] = queue.SimpleQueue()
+        with ExitStack() as stack:
+            stack.callback(datadir.lock(folder).close)
+            database = datadir.open_for_writing(folder, most_bytes)
+            records = [
+                unpack_channel(record) for (record,) in database.execute("SELECT record FROM channels")
+            ]
+            self._writer = GroupCommit(database)
+            stack.callback(self._writer.close)
+            for _ in range(_READERS):
+                self._connections.put(reader := datadir.open_for_reading(folder))
+                stack.callback(reader.close)
+            self._readers = stack.enter_context(ThreadPoolExecutor(_READERS, "log-reader"))
+            self._resources = stack.pop_all()
+        self._heads = {channel.id: Head(channel, 1) for channel in records}
+        self._writing: set[str] = set()
+        self._listeners: dict[int, Callable[[Entry], None] | None] = {}
+        self.directory: dict[str, Channel] = {
+            channel.id: channel for channel in records if not channel.deleted
+        }
+
+    async def open(self) -> None:
+        """It is open already."""
+
+    async def close(self) -> None:
+        await asyncio.to_thread(self._resources.close)
+
+    async def head(self, channel_id: str) -> Head:
+        return self.last_known(channel_id)
+
+    def last_known(self, channel_id: str) -> Head:
+        return self._heads.get(channel_id) or Head()
+
+    async def append(self, entries: Sequence[Entry], revision: int) -> None:
+        channel = entries[-1].channel
+        if channel.id in self._writing or self.last_known(channel.id).revision != revision:
+            raise RacedError
+        inserts = [_insertion(entry.channel, entry.chunk) for entry in entries if entry.chunk]
+        upsert = "INSERT INTO channels VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET record = excluded.record"
+        committed = self._writer.commit(*inserts, (upsert, (channel.id, pack_channel(channel))))
+        self._writing.add(channel.id)
+        # Memory must follow the disk even if the caller is cancelled meanwhile.
+        committed.add_done_callback(partial(self._after_append, entries, revision + 1))
+        with _refusing():
+            await asyncio.shield(committed)
+
+    def _after_append(self, entries: Sequence[Entry], revision: int, committed: asyncio.Future[int]) -> None:
+        channel = entries[-1].channel
+        self._writing.remove(channel.id)
+        if committed.exception():
+            return
+        self._heads[channel.id] = Head(channel, revision)
+        self.directory[channel.id] = channel
+        if channel.deleted:
+            del self.directory[channel.id]
+        if listener := self._listeners.get(shard_of(channel.id)):
+            for entry in entries:
+                listener(entry)
+
+    async def read(self, channel_id: str, recording: int, start: int, stop: int) -> list[Chunk]:
+        def chunks(rows: sqlite3.Cursor) -> list[Chunk]:
+            found = []
+            for first, samples, digest in rows:
+                if first >= stop:
+                    break
+                found.append(Chunk(first, unpack_samples(samples), digest))
+            return found
+
+        return await self._select(
+            chunks, f"SELECT start, samples, digest {_FROM_INDEX}", channel_id, recording, start
+        )
+
+    async def first_stored(self, channel_id: str, recording: int, index: int) -> int | None:
+        query = f"SELECT start {_FROM_INDEX} LIMIT 1"
+        row = await self._select(sqlite3.Cursor.fetchone, query, channel_id, recording, index)
+        return None if row is None else max(index, int(row[0]))
+
+    async def purge(self, channel_id: str, epoch: int) -> None:
+        await self._delete("channel = ? AND recording < ?", channel_id, epoch)
+
+    async def expire(self) -> None:
+        await self._delete("received_at < ?", time.time() - self.retention_s)
+
+    async def follow(self, shard: int, listener: Callable[[Entry], None] | None) -> None:
+        self._listeners[shard] = listener
+
+    async def _delete(self, condition: str, *values: object) -> None:
+        some = f"SELECT rowid FROM chunks WHERE {condition} LIMIT {_ROWS_PER_DELETION}"
+        with _refusing():
+            while await self._writer.commit((f"DELETE FROM chunks WHERE rowid IN ({some})", values)):
+                self._writer.between_commits(_shrink)
+
+    async def _select(self, consume: Callable[[sqlite3.Cursor], Result], query: str, *values: Any) -> Result:
+        def select() -> Result:
+            connection = self._connections.get()
+            cursor = connection.cursor()
+            try:
+                return consume(cursor.execute(query, values))
+            finally:
+                cursor.close()  # an open cursor would hold back checkpoints
+                self._connections.put(connection)
+
+        with _refusing():
+            return await asyncio.get_running_loop().run_in_executor(self._readers, select)
+
+
+def _insertion(channel: Channel, chunk: Chunk) -> Statement:
+    position = channel.id, channel.recording.number, chunk.start, chunk.stop
+    content = channel.received_at, chunk.digest, pack_samples(chunk.samples)
+    return "INSERT INTO chunks VALUES (?, ?, ?, ?, ?, ?, ?)", position + content
+
+
+def _shrink(database: sqlite3.Connection) -> None:
+    """Hand free pages back to the file system, unless appends will soon use them again."""
+    (free,), (pages,) = (
+        database.execute(f"PRAGMA {name}").fetchone() for name in ("freelist_count", "page_count")
+    )
+    if free > pages / 10:
+        database.executescript("PRAGMA incremental_vacuum(4096); PRAGMA wal_checkpoint(PASSIVE)")
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL:
+            raise log_full() from error
+        raise unavailable(f"the log failed ({error})") from error

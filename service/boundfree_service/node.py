@@ -1,0 +1,125 @@
+"""Puts a node together, starts it and stops it."""
+
+import asyncio
+import gc
+import logging
+import threading
+from collections.abc import Awaitable, Callable
+from concurrent.futures import Future
+
+from boundfree.warmup import compile_kernels
+from boundfree_service.admission import Admission
+from boundfree_service.analysis import Workshop
+from boundfree_service.channel import Channel
+from boundfree_service.config import Config
+from boundfree_service.delivery import Delivery, LocalDelivery
+from boundfree_service.errors import RefusalError, no_such_channel
+from boundfree_service.hub import Hub
+from boundfree_service.ingest import Ingest
+from boundfree_service.log import Log
+from boundfree_service.log.sqlite import SqliteLog
+from boundfree_service.metrics import Metrics
+from boundfree_service.past import Past
+from boundfree_service.report import Status
+from boundfree_service.workers import Pool, Turnstile
+
+logger = logging.getLogger(__name__)
+
+
+class Node:
+    """The only place that knows which log and which delivery are in use."""
+
+    def __init__(self, config: Config) -> None:
+        self.config, self.metrics = config, Metrics()
+        self._pools = Pool(config.workers, "live"), Pool(config.workers, "backlog")
+        self.log: Log
+        self.delivery: Delivery
+        most_bytes = config.max_log_mb and config.max_log_mb * 1e6
+        self.log = SqliteLog(config.data_dir, config.retention_s, most_bytes)
+        self.delivery = LocalDelivery(self._workshop())
+        self.admission = Admission(config, self.log, lambda: self.delivery.nodes)
+        self.ingest = Ingest(self.log, self.admission, config.limits, self.metrics)
+        self.past = Past(self.log)
+        self.queries = Turnstile(2, config.limits.waiting_queries, "queries")
+        self.hub = Hub(self.delivery, config.stale_after_s)
+        self.subscribers = 0
+        self._starting: str | None = "the kernels are being compiled"
+
+    def _workshop(self) -> Workshop:
+        return Workshop(self.log, *self._pools, self.metrics, self.config.stale_after_s)
+
+    @property
+    def problem(self) -> str | None:
+        """Why the node is not ready, if so."""
+        return self._starting or self.log.problem
+
+    async def run(self) -> None:
+        """Get ready, then do the chores until cancelled."""
+        await _on_daemon_thread(compile_kernels)
+        self._starting = "the log is not open yet"
+        await self.log.open()
+        await self.delivery.open()
+        # The compiler leaves so many objects that a full collection over them would stall every channel.
+        gc.freeze()
+        self._starting = None
+        logger.info("ready", extra={"channels": len(self.log.directory)})
+        await asyncio.gather(
+            _every(0.25, self.hub.check_pulses),
+            _every(1, self.hub.renew),
+            _every(1, self.delivery.engine.forget_wishes),
+            _every(min(10, self.config.retention_s / 4), self.log.expire),
+        )
+
+    async def close(self) -> None:
+        await self.delivery.close()
+        await self.log.close()
+        for closable in (*self._pools, self.past, self.admission):
+            closable.close()
+
+    async def channel(self, channel_id: str) -> Channel:
+        if channel := (await self.log.head(channel_id)).existing:
+            return channel
+        raise no_such_channel(channel_id)
+
+    async def status_of(self, channel: Channel) -> Status:
+        for status in await self.delivery.statuses(channel.id):
+            if status.channel.epoch == channel.epoch:
+                return status._replace(channel=channel)
+        return _unanalysed(channel)
+
+    async def statuses(self) -> list[Status]:
+        analysed = {status.channel.id: status for status in await self.delivery.statuses()}
+        return [
+            analysed.get(name) or _unanalysed(channel) for name, channel in sorted(self.log.directory.items())
+        ]
+
+
+def _unanalysed(channel: Channel) -> Status:
+    return Status(channel, "stale" if channel.next else "warming_up")
+
+
+async def _every(seconds: float, chore: Callable[[], Awaitable[None] | None]) -> None:
+    while True:
+        try:
+            if pending := chore():
+                await pending
+        except RefusalError as refusal:
+            logger.warning("chore failed", extra={"chore": chore.__name__, "cause": refusal.detail})
+        await asyncio.sleep(seconds)
+
+
+async def _on_daemon_thread(work: Callable[[], None]) -> None:
+    """Unlike an executor's thread, this one does not hold up an exit."""
+    done: Future[None] = Future()
+    done.set_running_or_notify_cancel()
+
+    def run() -> None:
+        try:
+            work()
+        except Exception as error:
+            done.set_exception(error)
+        else:
+            done.set_result(None)
+
+    threading.Thread(target=run, name="compiler", daemon=True).start()
+    await asyncio.wrap_future(done)
