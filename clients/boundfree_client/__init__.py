@@ -1,1 +1,10 @@
-"""Send samples to a service and subscribe to its updates."""
+"""Send samples to a service and subscribe to its updates.
+
+The names listed here are the public interface. The modules beneath are not.
+"""
+
+from boundfree_client.client import Client
+from boundfree_client.errors import BufferFullError, ClientError, RefusedError, UnavailableError
+from boundfree_client.sender import Sender
+
+__all__ = ["BufferFullError", "Client", "ClientError", "RefusedError", "Sender", "UnavailableError"]

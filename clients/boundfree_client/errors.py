@@ -1,5 +1,7 @@
 """What the client raises."""
 
+import json
+
 
 class ClientError(Exception):
     """The root of every error that the client raises on purpose."""
@@ -29,3 +31,16 @@ class RefusedError(ClientError):
 
 class BufferFullError(ClientError):
     """A sender's buffer overflowed during an outage. The refused samples will show as a gap."""
+
+
+def error_for(status: int, body: bytes | bytearray, retry_after: str | None) -> ClientError:
+    """The error that an HTTP reply stands for. A proxy's replies have no JSON."""
+    try:
+        fields = json.loads(body)
+        detail, expected = str(fields["detail"]), fields.get("next")
+    except (ValueError, TypeError, KeyError):
+        detail, expected = body[:200].decode(errors="replace"), None
+    if status in (408, 429) or status >= 500:
+        wait_s = float(retry_after) if retry_after and retry_after.isdecimal() else None
+        return UnavailableError(f"{status}: {detail}", wait_s)
+    return RefusedError(f"{status}: {detail}", status, expected)
