@@ -18,6 +18,7 @@ COMMANDS = {
     "analyze": "find the rates and the time-frequency picture of a recording",
     "compare": "rank the forecasters on a recording, by index D and by cost",
     "bench": "measure what a hop costs on this machine",
+    "backup": "copy a node's log, running or not, to a new data directory",
 }
 
 
