@@ -1,5 +1,6 @@
 """Vital Recorder files. Each wave is a list of short, time-stamped pieces."""
 
+import gzip
 import io
 import warnings
 from collections.abc import Iterator
@@ -17,6 +18,9 @@ _FLOAT_FORMATS = (1, 2)  # the others are counts, with a gain and an offset
 
 
 def traces(path: Path, notes: list[str]) -> list[Trace]:
+    with gzip.open(path) as file:
+        if file.read(4) != b"VITA":
+            raise FileError("it does not begin as a Vital Recorder file does")
     return [
         _trace(path, name, track)
         for name, track in _tracks(path, header_only=True).items()
