@@ -28,6 +28,10 @@ export class Spectrogram {
   draw(surface, box, channel, look) {
     const { columns, frequencies, hop } = channel;
     const { x } = look;
+    if (channel.epoch < 0) {
+      markUnknown(surface, box, "");
+      return box.right;
+    }
     this.#adapt(channel, x);
     this.#raster.draw(surface, box, { ...look, columns, frequencies, hop, level: this.level || 1 });
 

@@ -31,7 +31,7 @@ export class Waveform {
       surface.stroke(measured, THEME.text, { width: 1.25 });
       if (!update?.forecast?.length) return;
       const { next, forecast, forecast_step: step = 1 } = update;
-      markProvisional(surface, { ...box, left: x.px(next) });
+      markProvisional(surface, { ...box, left: x.px(x.to) });
       surface.stroke(
         forecast.map((value, i) => [x.px(next + i * step), y.px(value)]),
         THEME.forecast,

@@ -76,7 +76,7 @@ export class Channel {
   receive(message) {
     if (message.type === "hello") this.#greet(message);
     else if (message.type === "update") this.#update(message);
-    else if (message.type === "absent") this.#forget();
+    else if (message.type === "absent") this.forget();
     else if (message.type === "skipped") {
       this.columns.moveTo(message.stop);
       if (message.reason === "gap") {
@@ -98,7 +98,7 @@ export class Channel {
     this.columns.provisional = [];
   }
 
-  #forget() {
+  forget() {
     this.epoch = -1;
     this.next = 0;
     this.state = "connecting";
@@ -114,7 +114,7 @@ export class Channel {
     this.description = hello;
     this.settings = hello.settings;
     // A count that has gone back in the same epoch means another data directory.
-    if (hello.epoch !== this.epoch || hello.next < this.next) this.#forget();
+    if (hello.epoch !== this.epoch || hello.next < this.next) this.forget();
     this.epoch = hello.epoch;
     this.frequencies = hello.frequencies;
     this.receivedAt = Date.parse(hello.received_at ?? "");

@@ -7,7 +7,9 @@ import { Channel } from "./channel.js";
 /** @typedef {{name: string, channels: Channel[]}} Bed */
 
 export const WARD_SPAN_S = 60;
-const BINS = 86;
+/** Few channels get large tiles, and need the finer picture. */
+const FEW_CHANNELS = 24;
+const BINS = { few: 256, many: 86 };
 /** Shared among all channels, within one to five a second for each. */
 const UPDATES_PER_S = 160;
 /** Servers and proxies commonly refuse a request line over 8 kB. Past this, a second socket is opened. */
@@ -24,6 +26,7 @@ export class Ward {
   /** @type {Socket[]} */
   #sockets = [];
   #layout = "[]";
+  #bins = BINS.few;
 
   /** @param {Description[]} descriptions */
   follow(descriptions) {
@@ -49,6 +52,9 @@ export class Ward {
 
   #subscribe() {
     for (const socket of this.#sockets) socket.close();
+    const bins = this.channels.size <= FEW_CHANNELS ? BINS.few : BINS.many;
+    if (bins !== this.#bins) for (const channel of this.channels.values()) channel.forget();
+    this.#bins = bins;
     /** @type {Channel[][]} */
     const batches = [];
     let length = Infinity;
@@ -62,7 +68,7 @@ export class Ward {
       length += needed;
     }
     const rate = Math.max(1, Math.min(5, Math.round(UPDATES_PER_S / this.channels.size)));
-    this.#sockets = batches.map((batch) => new Socket(batch, { bins: BINS, rate, history: WARD_SPAN_S }));
+    this.#sockets = batches.map((batch) => new Socket(batch, { bins, rate, history: WARD_SPAN_S }));
   }
 }
 

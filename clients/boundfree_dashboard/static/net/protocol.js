@@ -9,6 +9,7 @@
  * @property {number} fs
  * @property {string} signal
  * @property {number} window_s
+ * @property {number} sigma_s
  * @property {number} hop
  * @property {number} fmin
  * @property {number} fmax

@@ -3,7 +3,7 @@
 import { Chart } from "../draw/chart.js";
 import { Surface } from "../draw/surface.js";
 import { drawTrends } from "../draw/trends.js";
-import { channelName, duration } from "../format.js";
+import { channelName } from "../format.js";
 import { Channel } from "../model/channel.js";
 import { Viewport } from "../model/viewport.js";
 import { sourcesOf, VITALS } from "../model/vitals.js";
@@ -35,15 +35,15 @@ export class BedView {
   cursor = new Cursor(
     this.#chart,
     () => this.#open?.viewport,
-    () => (this.#drawn = -1),
+    () => (this.#drawn = ""),
   );
   #ward;
   /** @type {{channel: Channel, socket: Socket, viewport: Viewport} | null} */
   #open = null;
   /** @type {Scale | null} From time to the trend's pixels. */
   #trendScale = null;
-  /** The version of the channel that is on the chart. */
-  #drawn = -1;
+  /** The channel's version and the scroll position that are on the chart. */
+  #drawn = "";
   #refreshedAt = -Infinity;
 
   /** @param {Ward} ward */
@@ -84,11 +84,14 @@ export class BedView {
     const bed = open && this.#ward.bedOf(open.channel.id);
     if (!bed) return;
     const { channel } = open;
-    const refresh = now - this.#refreshedAt > REFRESH_MS;
-    if (!refresh && channel.version === this.#drawn && !this.#chart.surface.resized) return;
-    this.#drawn = channel.version;
     if (open.viewport.epoch !== channel.epoch) open.viewport = new Viewport(channel);
     const { viewport } = open;
+    viewport.glide(now);
+    const refresh = now - this.#refreshedAt > REFRESH_MS;
+    const pixel = Math.floor((viewport.stop / viewport.length) * this.#chart.surface.width);
+    const showing = `${channel.version} ${pixel}`;
+    if (!refresh && showing === this.#drawn && !this.#chart.surface.resized) return;
+    this.#drawn = showing;
     const { unit, rangeDb, ridge, compare } = this.controls;
     const trend = this.#ward.channels.get(channel.id)?.trend ?? null;
     const scene = { channel, viewport, unit, rangeDb, ridge: ridge.checked ? trend : null };
@@ -98,7 +101,7 @@ export class BedView {
     if (!refresh) return;
 
     this.#refreshedAt = now;
-    this.#sidebar.show(bed, channel);
+    this.#sidebar.show(bed, channel, viewport);
     this.#showPast(bed, channel, viewport);
     show(this.#comparison.element, compare.checked);
     if (compare.checked && viewport.held === null) this.#comparison.refresh(channel);
@@ -115,7 +118,7 @@ export class BedView {
    * @param {Channel} channel
    * @param {Viewport} viewport
    */
-  #showPast({ channels }, channel, { start, stop, length, held }) {
+  #showPast({ channels }, channel, { start, stop, length }) {
     const lanes = VITALS.flatMap((vital) => {
       const [source] = sourcesOf(vital, channels, channel.id);
       return source ? { vital, source, sourceName: channelName(source, channels) } : [];
@@ -136,8 +139,6 @@ export class BedView {
     }
     if (channel.epoch >= 0 && channel.state !== "disconnected") this.#backfill.pursue(needs);
 
-    show(part("#paused"), held !== null);
-    setText(part("#paused .behind"), duration(Math.round((newest - to) / 1000) || 0));
     setText(
       part("#trouble"),
       this.#backfill.trouble && `The past is not loaded yet. ${this.#backfill.trouble}`,

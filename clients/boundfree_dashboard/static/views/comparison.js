@@ -25,8 +25,12 @@ import { find, part, setText } from "./dom.js";
 
 const EVERY_MS = 400;
 const OLDEST_MS = 5000;
-/** How much of the window is shown: the provisional half, and a little that is final. */
-const SHOWN_WINDOWS = 0.625;
+/** Padding spoils the last two or three standard deviations of the window. */
+const SHOWN_SIGMAS = 4;
+/** The band that is shown, in the window's spectral standard deviations on each side of the strongest ridge. */
+const SHOWN_RESOLUTIONS = 2.5;
+/** The smear is faint beside a ridge, so both sides reach further down than the chart does. */
+const EXTRA_DB = 6;
 const TITLES = ["Without forecast", "With forecast"];
 
 export class Comparison {
@@ -38,6 +42,8 @@ export class Comparison {
   #pair = null;
   #notBefore = 0;
   #trouble = "";
+  /** In Hz. It stays put until the ridge has moved well away. */
+  #centre = NaN;
 
   /** @param {Channel} channel */
   async refresh(channel) {
@@ -63,7 +69,7 @@ export class Comparison {
 
   /**
    * @param {Scene} scene
-   * @param {number} level The chart's, so that all three pictures share one colour scale.
+   * @param {number} level The chart's.
    */
   draw(scene, level) {
     const { surface } = this;
@@ -74,8 +80,9 @@ export class Comparison {
     if (!surface.begin()) return;
     const wanted = pair?.channel === channel && pair.next <= channel.next && level > 0;
     if (wanted && (paused || (state === "live" && Date.now() - pair.takenAt < OLDEST_MS))) {
-      setText(this.#note, `${paused ? "Paused" : "Both as"} at ${clock(channel.timeOf(pair.next))}`);
-      for (const side of [0, 1]) this.#drawSide(side, pair, scene, level);
+      setText(this.#note, `${paused ? "Paused" : "Provisional, as"} at ${clock(channel.timeOf(pair.next))}`);
+      const band = this.#bandOf(pair);
+      for (const side of [0, 1]) this.#drawSide(side, pair, scene, band, level);
       return;
     }
     const waiting = paused ? "Paused" : this.#trouble || "Loading";
@@ -85,12 +92,27 @@ export class Comparison {
   }
 
   /**
+   * @param {Pair} pair
+   * @returns {[number, number]}
+   */
+  #bandOf({ channel: { frequencies, settings }, sides: [, live] }) {
+    const half = SHOWN_RESOLUTIONS / (2 * Math.PI * settings.sigma_s);
+    const totals = frequencies.map((_, bin) =>
+      live.columns.reduce((sum, { values }) => sum + values[bin], 0),
+    );
+    const ridge = frequencies[totals.indexOf(Math.max(...totals))];
+    if (!(Math.abs(ridge - this.#centre) < half / 3)) this.#centre = ridge;
+    return [Math.max(settings.fmin, this.#centre - half), Math.min(settings.fmax, this.#centre + half)];
+  }
+
+  /**
    * @param {number} side
    * @param {Pair} pair
    * @param {Scene} scene
+   * @param {[number, number]} band
    * @param {number} level
    */
-  #drawSide(side, { next, sides }, { channel, viewport: { band }, unit, rangeDb }, level) {
+  #drawSide(side, { sides }, { channel, unit, rangeDb }, band, level) {
     const { surface } = this;
     const { frequencies, hop, fs, settings } = channel;
     const { first, columns: provisional } = sides[side];
@@ -98,23 +120,25 @@ export class Comparison {
     const left = 44 + side * (width + 10);
     const box = { left, right: left + width, top: 18, bottom: Math.floor(surface.height) - 26 };
     const newest = (first + provisional.length - 1) * hop;
-    const x = new Scale(newest - SHOWN_WINDOWS * settings.window_s * fs, newest, box.left, box.right);
+    const span = Math.min(SHOWN_SIGMAS * settings.sigma_s, settings.window_s);
+    const x = new Scale(newest - span * fs, newest, box.left, box.right);
     const columns = {
       at: (/** @type {number} */ index) =>
         index < first ? channel.columns.at(index) : provisional[index - first],
     };
-    this.#rasters[side].draw(surface, box, { columns, frequencies, hop, x, band, level, rangeDb });
+    this.#rasters[side].draw(surface, box, {
+      columns,
+      frequencies,
+      hop,
+      x,
+      band,
+      level,
+      rangeDb: rangeDb + EXTRA_DB,
+    });
     const edge = Math.max(box.left, x.px((first - 0.5) * hop));
     markProvisional(surface, { ...box, left: edge });
     surface.write(TITLES[side], left, 7, { colour: side ? THEME.forecast : THEME.text, weight: 600 });
-    surface.write(
-      `−${duration(Number(((next - x.value(edge)) / fs).toPrecision(1)))}`,
-      edge,
-      box.bottom + 14,
-      {
-        align: "center",
-      },
-    );
+    surface.write(`−${duration(span)}`, left, box.bottom + 14);
     surface.write("newest", box.right, box.bottom + 14, { align: "right" });
     const y = new Scale(band[0] * unit.perHz, band[1] * unit.perHz, box.bottom, box.top);
     if (side === 0) drawValueAxis(surface, box, y, { spacing: 22 });

@@ -31,7 +31,6 @@ export class Controls {
     /** @type {[HTMLElement, string, (viewport: Viewport, settings: Settings) => void][]} */
     const actions = [
       [this.#pause, "click", (viewport) => viewport.togglePause()],
-      [part("#resume"), "click", (viewport) => viewport.moveTo(Infinity)],
       [part("#earlier"), "click", (viewport) => viewport.scroll(-0.5)],
       [part("#later"), "click", (viewport) => viewport.scroll(0.5)],
       [this.#span, "change", (viewport) => (viewport.span = Number(this.#span.value))],

@@ -1,5 +1,6 @@
 /** Around the chart: the bed's name and state, its rates, its channels, and what is wrong with this one. */
 
+import { duration } from "../format.js";
 import { statusOf } from "../model/status.js";
 import { Badge } from "./badge.js";
 import { showBudget } from "./budget.js";
@@ -8,10 +9,12 @@ import { Numerics } from "./numerics.js";
 import { Strip } from "./strip.js";
 
 /** @import { Channel } from "../model/channel.js" */
+/** @import { Viewport } from "../model/viewport.js" */
 /** @import { Bed } from "../model/ward.js" */
 
 export class Sidebar {
   #badge = new Badge(part("#bed-state"));
+  #paused = new Badge(part("#paused"));
   #cover = new Badge(part("#chart .cover"));
   #numerics = new Numerics(part("#vitals"));
   #warnings = part("#warnings");
@@ -23,8 +26,9 @@ export class Sidebar {
   /**
    * @param {Bed} bed
    * @param {Channel} focus The channel on the chart, through its own subscription.
+   * @param {Viewport} viewport
    */
-  show(bed, focus) {
+  show(bed, focus, { held }) {
     if (bed !== this.#bed) this.#list(bed);
     const status = statusOf(focus);
     const { description } = bed.channels.find(({ id }) => id === focus.id) ?? focus;
@@ -33,6 +37,11 @@ export class Sidebar {
     setAttribute(part("#chart"), "data-state", status.state);
     this.#badge.show({ ...status, detail: "" });
     this.#cover.show(status);
+    const behind = duration(Math.round((focus.next - (held ?? focus.next)) / focus.fs));
+    this.#paused.show({ state: "paused", label: `Chart paused, ${behind} behind`, detail: "" });
+    show(this.#paused.element, held !== null);
+    show(this.#badge.element, held === null || status.state !== "live");
+    part("#scope").classList.toggle("paused", held !== null);
     this.#numerics.show(
       bed.channels.map((channel) => (channel.id === focus.id ? focus : channel)),
       focus,

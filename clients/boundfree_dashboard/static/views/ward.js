@@ -8,8 +8,8 @@ import { Tile } from "./tile.js";
 /** Tiles that do not fit in one frame's share wait for the next, so that input stays prompt. */
 const FRAME_SHARE_MS = 5;
 const STATE_EVERY_MS = 250;
-/** The most beds for each size of tile. */
-const SIZES = { large: 6, medium: 16, small: Infinity };
+/** In CSS pixels. Below the least size the ward scrolls instead. */
+const TILE = { leastWidth: 280, leastHeight: 124, mostWidth: 940, aspect: 1.6, compactBelow: 200 };
 
 export class WardView {
   element = part("#ward");
@@ -32,6 +32,8 @@ export class WardView {
   /** @param {Ward} ward */
   constructor(ward) {
     this.#ward = ward;
+    addEventListener("resize", () => this.#arrange());
+    new ResizeObserver(() => this.#arrange()).observe(part("#top"));
     this.#filter.addEventListener("input", () => this.#applyFilter());
     this.#filter.addEventListener("keydown", ({ key }) => {
       if (key === "Enter") this.#listed()[0]?.focus();
@@ -41,6 +43,7 @@ export class WardView {
   /** @param {string} [id] The channel that was being looked at; its tile gets the focus back. */
   enter(id) {
     this.#statedAt = -Infinity;
+    this.#arrange();
     this.#tiles.find(({ bed }) => bed.channels.some((channel) => channel.id === id))?.element.focus();
   }
 
@@ -86,10 +89,27 @@ export class WardView {
     this.#sight.disconnect();
     this.#tiles = beds.map((bed) => new Tile(bed));
     this.#grid.replaceChildren(...this.#tiles.map(({ element }) => element));
-    this.#grid.dataset.size = Object.entries(SIZES).find(([, most]) => beds.length <= most)?.[0];
     for (const { element } of this.#tiles) this.#sight.observe(element);
     this.#applyFilter();
     this.enter(focused?.bed.channels[0].id);
+  }
+
+  /** Take the number of columns that gives the largest tiles with every bed on the screen. */
+  #arrange() {
+    const count = Math.max(1, this.#listed().length);
+    const width = this.#grid.clientWidth;
+    const height = innerHeight - (this.#grid.offsetTop + part("footer").offsetHeight + 4);
+    const most = Math.max(1, Math.floor(width / TILE.leastWidth));
+    const options = Array.from({ length: most }, (_, i) => {
+      const across = most - i;
+      const tall = Math.min(width / across, TILE.mostWidth) / TILE.aspect;
+      return { across, tall: Math.min(tall, height / Math.ceil(count / across)) };
+    });
+    const { across, tall } = options.reduce((best, option) => (option.tall > best.tall ? option : best));
+    const roomy = Math.min(1.3 * tall, height / Math.ceil(count / across));
+    this.#grid.style.setProperty("--across", String(across));
+    this.#grid.style.setProperty("--pitch", `${Math.floor(Math.max(TILE.leastHeight, roomy))}px`);
+    this.#grid.classList.toggle("compact", roomy < TILE.compactBelow);
   }
 
   #applyFilter() {
@@ -105,5 +125,6 @@ export class WardView {
     const note = part(".filtered", this.element);
     setText(note, `The search hides ${hidden} of ${this.#tiles.length} beds.`);
     show(note, hidden > 0);
+    this.#arrange();
   }
 }

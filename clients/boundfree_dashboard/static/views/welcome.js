@@ -2,7 +2,7 @@
 
 import { address } from "../net/api.js";
 import { token } from "../net/token.js";
-import { part, setText } from "./dom.js";
+import { part, setText, show } from "./dom.js";
 
 export function showExamples() {
   const command = [
@@ -11,6 +11,7 @@ export function showExamples() {
     "-H 'Content-Type: application/json'",
     `-d '{"fs": 125, "signal": "ppg", "bed": "Bed 1", "start": 0,\n       "samples": [0.42, 0.47, 0.58, 0.71]}'`,
   ];
+  show(part("#scope-hint"), token.present);
   setText(part("#post-example"), command.join(" \\\n  "));
   setText(part("#replay-example"), `boundfree replay recording.csv --url ${new URL(".", document.baseURI)}`);
 }
