@@ -75,6 +75,18 @@ class Broker(Section):
     namespace: str = Field(default="boundfree", pattern=r"^[a-z0-9_]{1,32}$")
 
 
+WaveName = Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{0,22}$")]
+
+
+class Fhir(Section):
+    """How Observations find their channels."""
+
+    patient_key: SecretStr = SecretStr("")
+    channel_per: Literal["device", "patient"] = "device"
+    devices: dict[str, Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,36}$")]] = {}
+    codes: dict[str, WaveName | tuple[WaveName, ...]] = {}
+
+
 class Config(BaseSettings):
     model_config = SettingsConfigDict(
         env_prefix="BOUNDFREE_", env_nested_delimiter="__", env_ignore_empty=True, extra="forbid", frozen=True
@@ -96,6 +108,7 @@ class Config(BaseSettings):
     nats: Annotated[tuple[str, ...], NoDecode] = ()
     broker: Broker = Broker()
     limits: Limits = Limits()
+    fhir: Fhir = Fhir()
 
     @field_validator("nats", "allowed_origins", mode="before")
     @classmethod

@@ -16,6 +16,7 @@ from starlette.types import Scope
 from boundfree import BoundfreeError
 from boundfree_service.api.replies import reply
 from boundfree_service.errors import RefusalError
+from boundfree_service.fhir import outcome
 
 logger = logging.getLogger(__name__)
 
@@ -35,6 +36,9 @@ def refuse(scope: Scope, refusal: RefusalError) -> Response:
         headers["Retry-After"] = str(refusal.retry_after_s)
     if refusal.status == 401:
         headers["WWW-Authenticate"] = "Bearer"
+    if scope["path"].startswith(outcome.ROUTES):
+        headers["Content-Type"] = outcome.MEDIA_TYPE
+        return reply(outcome.operation_outcome(refusal.status, refusal.detail), refusal.status, headers)
     return reply({"detail": refusal.detail, **refusal.fields}, refusal.status, headers)
 
 

@@ -1,0 +1,1 @@
+"""FHIR R4 and R5 waveforms: Observations whose values are SampledData."""
