@@ -1,0 +1,88 @@
+"""`boundfree replay`."""
+
+import argparse
+import math
+import os
+import re
+from collections.abc import Sequence
+
+from boundfree_cli.errors import CommandError
+from boundfree_cli.file_flags import add_file_flags, at_working_rate, read_signals
+from boundfree_cli.progress import progress_bar
+from boundfree_client import Client
+from boundfree_client.readers import Recording
+from boundfree_client.replay import Replay
+
+_LONGEST_PREFIX = 36
+_LONGEST_NAME = 22
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_file_flags(parser, several=True)
+    parser.add_argument(
+        "--url", default="http://127.0.0.1:8000", help="the service; BOUNDFREE_WRITE_TOKEN is sent if set"
+    )
+    parser.add_argument(
+        "--channel", metavar="ID", help="the channel, or for several signals the start of their ids"
+    )
+    parser.add_argument("--bed", help="the label on the dashboard (default: the file's name)")
+    parser.add_argument(
+        "--speed", type=_speed, default=1.0, metavar="FACTOR", help="times real time, or max (default: 1)"
+    )
+    parser.add_argument("--loop", action="store_true", help="begin again at the end, until Ctrl-C")
+    parser.add_argument(
+        "--patience",
+        type=float,
+        default=120,
+        metavar="S",
+        help="how long to wait out an outage (default: 120)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.channel is not None and not re.fullmatch(r"[A-Za-z0-9_-]{1,64}", arguments.channel):
+        raise CommandError(f"--channel must be 1 to 64 letters, digits, _ or -, got {arguments.channel!r}")
+    if not arguments.patience >= 0:
+        raise CommandError(f"--patience must be at least 0, got {arguments.patience:g}")
+    with Client(arguments.url, os.environ.get("BOUNDFREE_WRITE_TOKEN")) as client:
+        recordings = [at_working_rate(recording) for recording in read_signals(arguments)]
+        channels = _by_channel(recordings, arguments.channel, arguments.file.stem)
+        bed = arguments.bed or arguments.channel or arguments.file.stem
+        replay = Replay(client, channels, bed=bed, loop=arguments.loop, patience_s=arguments.patience)
+        for channel, recording in channels.items():
+            print(f"{channel}: {recording.name!r} as {recording.signal}, {recording.fs:g} Hz")
+        print(f"The dashboard is at {client.url}/. Ctrl-C stops the replay.", flush=True)
+        with progress_bar("replay", "s", None if arguments.loop else math.ceil(replay.duration_s)) as bar:
+            for played_s in replay.play(arguments.speed):
+                bar.update(int(played_s) - bar.n)
+    print(f"{sum(replay.sent.values()):,} samples were acknowledged.")
+    return 0
+
+
+def _speed(text: str) -> float:
+    try:
+        if (speed := math.inf if text == "max" else float(text)) > 0:
+            return speed
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"must be a number above 0, or max, got {text!r}")
+
+
+def _by_channel(recordings: Sequence[Recording], wanted: str | None, stem: str) -> dict[str, Recording]:
+    if wanted and len(recordings) == 1:
+        return {wanted: recordings[0]}
+    if wanted and len(wanted) > _LONGEST_PREFIX:
+        raise CommandError(
+            f"for several signals --channel must be at most {_LONGEST_PREFIX} long, got {wanted!r}"
+        )
+    prefix = wanted or _plain(stem)[:_LONGEST_PREFIX] or "replay"
+    channels: dict[str, Recording] = {}
+    for number, recording in enumerate(recordings, 1):
+        name = _plain(recording.name.rpartition("/")[2]).lower()[:_LONGEST_NAME] or recording.signal
+        channel = f"{prefix}-{name}"
+        channels[f"{channel}-{number}" if channel in channels else channel] = recording
+    return channels
+
+
+def _plain(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9-]+", "_", text).strip("_")

@@ -1,0 +1,84 @@
+"""Plays recordings into a service, side by side, as a monitor would."""
+
+import math
+import time
+import uuid
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime, timedelta
+from functools import partial
+
+import numpy as np
+
+from boundfree_client.client import Client
+from boundfree_client.readers import Recording
+from boundfree_client.readers.spool import release
+from boundfree_client.readers.trace import Doubles
+from boundfree_client.retry import retry
+
+_INTERVAL_S = 0.2
+_MOST_PER_POST = 20_000
+_LONGEST_LABEL = 128
+
+
+class Replay:
+    """Each replay begins a new recording on its channels. Step it by hand with `advance_to`, or `play` it.
+
+    Args:
+        channels: The recording for each channel id.
+        loop: Whether to begin again when the longest ends. The sample indices run on.
+        patience_s: How long to try again while the service is unavailable.
+    """
+
+    def __init__(
+        self, client: Client, channels: Mapping[str, Recording], *, bed: str, loop: bool, patience_s: float
+    ) -> None:
+        self._client, self._channels, self._loop, self._patience_s = client, channels, loop, patience_s
+        self._labels = {"bed": bed[:_LONGEST_LABEL], "session": uuid.uuid4().hex}
+        self._lap_s = max(recording.duration_s for recording in channels.values())
+        self._began = datetime.now(UTC)
+        self.sent = dict.fromkeys(channels, 0)
+        self.duration_s = math.inf if loop else self._lap_s
+
+    def play(self, speed: float) -> Iterator[float]:
+        """Yield the seconds played, after each round of posts. An infinite speed never waits."""
+        longest_step_s = _MOST_PER_POST / max(recording.fs for recording in self._channels.values())
+        step_s = min(_INTERVAL_S * speed, longest_step_s)
+        began, played_s = time.monotonic(), 0.0
+        while played_s < self.duration_s:
+            time.sleep(max(0.0, began + (played_s + step_s) / speed - time.monotonic()))
+            due_s = (time.monotonic() - began) * speed  # further on, after an outage
+            played_s = min(max(played_s + step_s, min(played_s + longest_step_s, due_s)), self.duration_s)
+            self.advance_to(played_s)
+            yield played_s
+
+    def advance_to(self, seconds: float) -> None:
+        """Send what was measured before this time, and wait until it is acknowledged."""
+        for channel, recording in self._channels.items():
+            start, stop = self.sent[channel], math.floor(seconds * recording.fs + 1e-3)
+            if not self._loop:
+                stop = min(stop, len(recording.samples))
+            if stop <= start:
+                continue
+            post = partial(
+                self._client.post,
+                channel,
+                self._samples(recording, start, stop),
+                start=start,
+                fs=recording.fs,
+                signal=recording.signal,
+                unit=recording.unit[:_LONGEST_LABEL],
+                # By the recording's own clock, or a fast replay would look like a wrong rate.
+                time=self._began + timedelta(seconds=start / recording.fs),
+                **self._labels,
+            )
+            retry(post, self._patience_s)
+            self.sent[channel] = stop
+
+    def _samples(self, recording: Recording, start: int, stop: int) -> Doubles:
+        """In a loop, a signal shorter than the others is missing until they have ended too."""
+        places = np.arange(start, stop) % round(self._lap_s * recording.fs)
+        samples = np.where(
+            places < len(recording.samples), recording.samples.take(places, mode="clip"), np.nan
+        )
+        release(recording.samples)
+        return samples
