@@ -1,8 +1,24 @@
-"""Follows the rates of one unbroken stretch of a signal."""
+"""Follows the rates of one unbroken stretch of a signal.
+
+A reading is a function of the resampled points before the last tick, and of nothing else. So it is the same
+however the samples were chunked, and costs nothing unless it is asked for.
+"""
+
+import math
 
 from boundfree.arrays import Doubles
 from boundfree.settings import Settings
+from boundfree.vitals.fusion import HISTORY_S, breathing_in
+from boundfree.vitals.oscillations import Oscillations
 from boundfree.vitals.reading import Reading, no_reading
+from boundfree.vitals.resampler import LATENESS, Resampler, qrs_detector, qrs_envelope
+from boundfree.vitals.rhythm import BREATHS, PULSE, QRS, Estimate, rate_of
+
+_RHYTHMS = {"ppg": PULSE, "abp": PULSE, "ecg": QRS, "resp": BREATHS}
+_NOT_APPLICABLE = Estimate(None, 0.0, "not_applicable")
+_FUSION_EVERY_S = 2
+_SPARE_S = 4  # for the time since the last tick, and for the filters to settle
+_MOST_POINTS_PER_SAMPLE = 1.95
 
 
 class Vitals:
@@ -13,11 +29,63 @@ class Vitals:
     """
 
     def __init__(self, settings: Settings, start: int) -> None:
-        self._signal = settings.signal
-        self.memory = round(60 * settings.fs)
+        self._source = (
+            Oscillations(settings, start) if settings.signal == "generic" else _Rates(settings, start)
+        )
+        self._ticks, self._reading = -1, Reading()
+        self.memory = self._source.memory
 
     def observe(self, samples: Doubles) -> None:
         """Take the next samples: any number above zero, and none missing."""
+        self._source.resampler.write(samples)
 
     def reading(self) -> Reading:
-        return no_reading(self._signal, "not_applicable")
+        ticks = int(self._source.resampler.next / self._source.tick + 1e-9)
+        if ticks != self._ticks:
+            self._ticks, self._reading = ticks, self._source.reading(ticks)
+        return self._reading
+
+
+class _Rates:
+    """Heart and breathing rates, with a tick at each whole second."""
+
+    def __init__(self, settings: Settings, start: int) -> None:
+        self._signal, self._rhythm = settings.signal, _RHYTHMS[settings.signal]
+        self._fused_at, self._fused = -1, _NOT_APPLICABLE
+        rate = self._rhythm.scale.rate
+        kept_s = (HISTORY_S if settings.signal == "ppg" else self._rhythm.history_s) + _SPARE_S
+        self._undersampled = rate > _MOST_POINTS_PER_SAMPLE * settings.fs
+        ratio = min(rate / settings.fs, _MOST_POINTS_PER_SAMPLE)
+        detector = qrs_detector(settings.fs) if settings.signal == "ecg" else None
+        self.resampler = Resampler(ratio, kept_s * rate, start, detector)
+        self.tick, self.memory = settings.fs, math.ceil(kept_s * settings.fs)
+
+    def reading(self, second: int) -> Reading:
+        if self._undersampled:
+            return no_reading(self._signal, "undersampled")
+        points = self._points(second, self._rhythm.history_s)
+        own = rate_of(qrs_envelope(points) if self._signal == "ecg" else points, self._rhythm)
+        if self._signal == "resp":
+            heart, resp = _NOT_APPLICABLE, own
+        else:
+            heart, resp = own, self._breathing(second, own) if self._signal == "ppg" else _NOT_APPLICABLE
+        return Reading(
+            heart_rate=heart.rate,
+            heart_quality=heart.quality,
+            heart_reason=heart.reason,
+            resp_rate=resp.rate,
+            resp_quality=resp.quality,
+            resp_reason=resp.reason,
+        )
+
+    def _breathing(self, second: int, heart: Estimate) -> Estimate:
+        if heart.rate is None:
+            return Estimate(None, 0.0, "warming_up" if heart.reason == "warming_up" else "no_pulse")
+        second -= second % _FUSION_EVERY_S
+        if second != self._fused_at:
+            self._fused_at, self._fused = second, breathing_in(self._points(second, HISTORY_S))
+        return self._fused
+
+    def _points(self, second: int, span_s: int) -> Doubles:
+        rate = self._rhythm.scale.rate
+        return self.resampler.before(second * rate - LATENESS, span_s * rate)

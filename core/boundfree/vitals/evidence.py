@@ -1,0 +1,74 @@
+"""Checks of a rhythm against the measured points, which no forecast can sway."""
+
+import math
+
+import numpy as np
+
+from boundfree.arrays import Doubles
+from boundfree.jit import kernel
+from boundfree.vitals.phase import cycle_edges
+
+_SLOPE_REACH = 0.8
+_FADED = 0.2
+_STRONG_BLOCKS = 0.3
+
+
+@kernel
+def resumed_at(points: Doubles, block: int, stride: int) -> int:
+    """Where the last pause ended: 0 if there was none, and `len(points)` if it goes on.
+
+    A pause is a block whose swing about a straight line is a small part of that of the strong blocks.
+    """
+    swings, middle = np.empty((len(points) - block) // stride + 1), (block - 1) / 2
+    for back in range(len(swings)):
+        under = points[len(points) - block - back * stride :]
+        total = moment = energy = 0.0
+        for i in range(block):
+            value = under[i] - under[0]
+            total += value
+            moment += value * (i - middle)
+            energy += value * value
+        swings[back] = max(energy - total**2 / block - moment**2 * 12 / (block**3 - block), 0.0)
+    for back in range(len(swings)):
+        louder = 0
+        for swing in swings:
+            louder += _FADED**2 * swing > swings[back]
+        if louder > _STRONG_BLOCKS * len(swings):
+            return len(points) - back * stride
+    return 0
+
+
+@kernel
+def likeness(points: Doubles, phase: Doubles) -> float:
+    """The correlation of each cycle's slopes with the next one's, once the phase has lined them up."""
+    edges = cycle_edges(phase)
+    slopes = np.empty(2)
+    cross = early = late = 0.0
+    for i in range(len(points)):
+        if edges[0, i] > _SLOPE_REACH and edges[1, i] < len(points) - 2 - _SLOPE_REACH:
+            for side in range(2):
+                place = edges[side, i]
+                slopes[side] = _at(points, place + _SLOPE_REACH) - _at(points, place - _SLOPE_REACH)
+            cross += slopes[0] * slopes[1]
+            early += slopes[0] ** 2
+            late += slopes[1] ** 2
+    return cross / (math.sqrt(early) * math.sqrt(late)) if early > 0 and late > 0 else 0.0
+
+
+@kernel
+def second_harmonic(points: Doubles, phase: Doubles) -> float:
+    """The amplitude that keeps in step with twice the phase, over that of the fundamental."""
+    first = second = 0j
+    for i in range(1, len(points)):
+        # The slopes hold the same harmonics, each times its number, and none of the baseline.
+        slope, angle = points[i] - points[i - 1], 2 * math.pi * (phase[i] - math.floor(phase[i]))
+        turn = complex(math.cos(angle), math.sin(angle))
+        first += slope * turn
+        second += slope * turn * turn
+    return abs(second) / (2 * abs(first) + 1e-300)
+
+
+@kernel
+def _at(points: Doubles, place: float) -> float:
+    whole = int(place)
+    return float(points[whole] + (place - whole) * (points[whole + 1] - points[whole]))

@@ -1,0 +1,64 @@
+"""The breathing rate from a pulse, by one ridge through the pictures of its three modulations."""
+
+import numpy as np
+
+from boundfree.arrays import Doubles, Singles
+from boundfree.jit import kernel
+from boundfree.vitals.modulation import modulations
+from boundfree.vitals.rhythm import BREATHS, PULSE, Estimate, follow, judged
+from boundfree.vitals.ridge import fundamental
+from boundfree.vitals.scalogram import BINS, Scale, add_picture, tables
+
+HISTORY_S = 64
+
+_SCALE = Scale(rate=4, step=16, lowest_hz=0.05, cycles=2.5, sigma_s=(4, 11), corners_hz=(0.02, 1.5))
+_CANDIDATES = 114
+_LEAST_S = 30
+_OVERTONE = 0.4
+_PENALTY = 0.07
+_TRUST = (1.0, 0.5, 0.8)  # in baseline, amplitude and frequency
+_UNEVEN = 0.04  # beats this uneven halve the trust in the last two
+_FASTEST = 0.55  # breaths per beat: the beats sample the breathing
+_FLOOR = 0.002  # a pulse without any modulation leaves less than this
+_MEAN_COLUMNS, _JUDGED_COLUMNS, _RECENT_COLUMNS = 8, 12, 3
+_CLEAR_SHARE = 0.5  # what one clean modulation gives, if the other two are noise
+_LEAST_QUALITY = 0.4
+
+
+def breathing_in(points: Doubles) -> Estimate:
+    """As of the last of these points of a pulse."""
+    if len(points) < _LEAST_S * PULSE.scale.rate:
+        return Estimate(None, 0.0, "warming_up")
+    table = tables(_SCALE)
+    changes, speed, unevenness = modulations(
+        points, follow(points, PULSE)[2], PULSE.scale.rate // _SCALE.rate
+    )
+    carried = table.frequencies / (_FASTEST * speed * _SCALE.rate)
+    picture = _fused(changes, carried, unevenness, _SCALE.step, table.waves, table.overlaps)
+    ridge, shares = fundamental(picture, table.frequencies[:_CANDIDATES], _OVERTONE, _PENALTY)
+    # The ridge must be clear over a long span, and still be there now. Noise passes more easily over a short one.
+    share = min(_mean(shares[-_JUDGED_COLUMNS:]), 1.5 * _mean(shares[-_RECENT_COLUMNS:]))
+    quality = min(share / _CLEAR_SHARE, 1.0) * min(len(shares) / _JUDGED_COLUMNS, 1.0) ** 0.5
+    return judged(60 * _mean(ridge[-_MEAN_COLUMNS:]), quality, _LEAST_QUALITY, BREATHS.per_minute)
+
+
+def _mean(values: Doubles) -> float:
+    return float(values.sum()) / len(values)
+
+
+@kernel
+def _fused(
+    changes: Doubles, carried: Doubles, unevenness: float, step: int, waves: Singles, overlaps: Singles
+) -> Singles:
+    """The weighted mean of the pictures. `carried` is each bin's frequency over the highest that beats carry."""
+    picture, weights = (
+        np.zeros(((changes.shape[1] - 1) // step + 1, BINS), np.float32),
+        np.empty(BINS, np.float32),
+    )
+    evenness = 1 / (1 + (unevenness / _UNEVEN) ** 2)
+    trusts = (_TRUST[0], _TRUST[1] * evenness, _TRUST[2] * evenness)
+    for row, trust in enumerate(trusts):
+        for k in range(BINS):
+            weights[k] = trust / sum(trusts) / (1 + carried[k] ** 8)
+        add_picture(changes[row], step, waves, overlaps, _FLOOR, weights, picture)
+    return picture
