@@ -58,14 +58,15 @@ def _fit(distances: Doubles, powers: Doubles, targets: Doubles) -> tuple[float, 
         covariance.flat[:: len(covariance) + 1] += noise
         factor = linalg.cho_factor(covariance.T, overwrite_a=True, check_finite=False)
         duals = linalg.cho_solve(factor, targets, check_finite=False)
-        misfit = max(float(targets @ duals), 1e-300)
-        return len(targets) * np.log(misfit) + 2 * np.log(factor[0].diagonal()).sum(), duals
+        scale = max(float(targets @ duals), 1e-300)
+        return len(targets) * np.log(scale) + 2 * np.log(factor[0].diagonal()).sum(), duals
+
+    def misfit_at(logarithms: Doubles) -> float:
+        return solve(logarithms)[0]
 
     simplex = np.vstack((_FIRST_GUESS, _FIRST_GUESS - _FIRST_STEP * np.eye(3)))
     limits: Any = {"maxfev": _MOST_TRIALS, "initial_simplex": simplex}
-    best = optimize.minimize(
-        lambda guess: solve(guess)[0], _FIRST_GUESS, method="Nelder-Mead", bounds=_BOUNDS, options=limits
-    ).x
+    best = optimize.minimize(misfit_at, _FIRST_GUESS, method="Nelder-Mead", bounds=_BOUNDS, options=limits).x
     return float(np.exp(best[0])), float(np.exp(best[1])), solve(best)[1]
 
 

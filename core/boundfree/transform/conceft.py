@@ -6,6 +6,7 @@ A sinusoid of amplitude A puts A into its bin.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from boundfree.arrays import Doubles, Indices, Singles
 from boundfree.jit import kernel
@@ -35,7 +36,7 @@ def hermite_slopes(count: int) -> Doubles:
     return np.asarray((ladder - ladder.T)[:count])
 
 
-def mixtures() -> np.typing.NDArray[np.complex128]:
+def mixtures() -> NDArray[np.complex128]:
     """Unit vectors, (mixtures, tapers). RandomState's numbers are frozen, so history survives an upgrade."""
     real, imaginary = np.random.RandomState(0).standard_normal((2, _MIXTURES, _TAPERS))
     drawn = real + 1j * imaginary
@@ -46,7 +47,8 @@ class ConceFT:
     def __init__(self, settings: Settings) -> None:
         self._framing = Framing(settings, _SUPPORT_SIGMAS * settings.sigma_s)
         times = self._framing.times
-        self._basis = Basis(settings, times, margin=True, resolution=settings.resolution / _FINER)
+        basis = Basis(settings, times, margin=True, resolution=settings.resolution / _FINER)
+        self._tables = basis.waves, basis.weights, basis.bins, basis.wanted
         windows = hermite_windows(times / settings.sigma_s, _TAPERS + 1)
         self._windows = windows.astype(np.float32)
         of_window = np.pad(mixtures(), ((0, 0), (0, 1)))
@@ -62,18 +64,7 @@ class ConceFT:
 
     def fill(self, signal: Doubles, columns: Singles) -> None:
         frames, scales = self._framing.frames(signal, len(columns))
-        basis = self._basis
-        _columns(
-            frames,
-            self._gain * scales,
-            self._windows,
-            self._shares,
-            basis.waves,
-            basis.weights,
-            basis.bins,
-            basis.wanted,
-            columns,
-        )
+        _columns(frames, self._gain * scales, self._windows, self._shares, *self._tables, columns)
 
 
 build = ConceFT

@@ -25,30 +25,18 @@ class Reassignment:
         if 2 * self._bound * len(times) > _MOST_PLACES:
             rule = f"is too small for rs with this window: each column would draw on {2 * self._bound} others"
             raise InputError("hop", rule, hop)
-        self._basis = Basis(settings, times, margin=True)
+        basis = Basis(settings, times, margin=True)
+        self._tables = basis.waves, basis.weights, basis.bins, basis.wanted
         window = gaussian(times, settings.sigma_s)
         self._windows = np.array([window, times / settings.sigma_s * window], np.float32)
-        self._columns_per_sigma = settings.sigma_s * settings.fs / hop
-        self._bins_per_resolution = settings.resolution / settings.bin_width
+        self._units = settings.sigma_s * settings.fs / hop, settings.resolution / settings.bin_width
         self._gain = float(4 * settings.bin_width / (self._framing.rate * np.sum(window**2)))
         self.reach = self._framing.reach + self._bound * hop
         self.delay = settings.half_window + self._bound * hop
 
     def fill(self, signal: Doubles, columns: Singles) -> None:
         frames, scales = self._framing.frames(signal, len(columns) + 2 * self._bound)
-        basis = self._basis
-        _reassign(
-            frames,
-            self._gain * scales**2,
-            self._windows,
-            basis.waves,
-            basis.weights,
-            basis.bins,
-            basis.wanted,
-            self._columns_per_sigma,
-            self._bins_per_resolution,
-            columns,
-        )
+        _reassign(frames, self._gain * scales**2, self._windows, *self._tables, *self._units, columns)
 
 
 build = Reassignment
