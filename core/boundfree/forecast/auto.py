@@ -1,28 +1,176 @@
-"""The default forecaster: a regularised forward and backward autoregression, kept within bounds."""
+"""The default forecaster: analogues, corrected by an autoregression, and faded as far as they have failed.
+
+Analogues know the shape of a beat, which no linear model does. The autoregression carries on what they leave
+unexplained, such as a drifting baseline. Lengths are shares of one scale, half the window.
+"""
+
+import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from boundfree.arrays import Doubles
+from boundfree.arrays import Doubles, Singles
+from boundfree.forecast.analogues import find_analogues, follow_analogues, unexplained, weigh_analogues
+from boundfree.forecast.autoregression import fit_autoregression
 from boundfree.forecast.method import Method
 from boundfree.forecast.recurrence import run_recurrence
+from boundfree.forecast.scorecard import Scorecard
+from boundfree.forecast.track import Track
+from boundfree.jit import kernel
+from boundfree.settings import Settings
+
+_USUAL_SCALE = 500  # values at the working rate
+_SMALLEST_SCALE = 8
+_MEMORY = 32  # scales
+_MOST_MEMORY = 24_000  # values
+_CONTEXT, _CONTEXT_DECAY = 0.45, 0.13
+_MOST_CONTEXT_POINTS = 192
+_NEAREST = 0.05
+_ANALOGUES = 32
+_ORDER, _MOST_ORDER, _FITTED, _RIDGE = 0.24, 256, 8, 1e-4
+_CORRECTION = 0.6  # the autoregression's share of the residual's forecast; the rest stays level
+_TRIAL = 0.25
+_TRIALS_PER_FIT = 4
+_TRIALS_REMEMBERED = 8
+_FULL_CONFIDENCE = 0.15  # below this the forecast fades
+_FADE = 0.06
+_OVERSHOOT = 0.3  # of the recent range
+
+
+class Auto:
+    """Follows one stretch of a signal, and puts itself on trial as it goes.
+
+    Args:
+        scale: Half the window, in samples.
+        top: The highest frequency that matters, in cycles per sample.
+    """
+
+    def __init__(self, scale: int, top: float) -> None:
+        self._block = block = max(1, min(scale // (_USUAL_SCALE * 4 // 5), int(1 / (20 * top))))
+        self._scale = scale = max(_SMALLEST_SCALE, scale // block)
+        finest = math.ceil(_CONTEXT * scale / _MOST_CONTEXT_POINTS)
+        self._stride = stride = max(finest, min(round(scale / 100), round(1 / (4.5 * top * block))))
+        points = 4 * max(1, round(_CONTEXT * scale / stride / 4))  # the search takes them four at a time
+        taper = np.exp(-np.arange(points) * stride / (_CONTEXT_DECAY * scale))
+        self._taper = taper / taper.sum()
+        self._length = max(4 * scale, min(_MEMORY * scale, _MOST_MEMORY))
+        self._track = Track(self._length, block, stride, self._taper)
+        self._scorecard = Scorecard(stride)
+        self._coefficients = np.zeros(min(max(2, int(_ORDER * scale)), _MOST_ORDER))
+        self._trial = int(_TRIAL * scale) * block
+        self._heard = self._fitted_at = self._tried_at = 0
+        self.needs = 2 * scale * block
+        self.memory = self._length * block
+
+    def observe(self, samples: Doubles) -> None:
+        if len(samples) > self.memory + self._trial:
+            samples = samples[-self.memory :]
+        while len(samples):
+            count = min(len(samples), self._trial - self._heard % self._trial)
+            self._track.append(samples[:count])
+            self._heard, samples = self._heard + count, samples[count:]
+            due = self._heard % self._trial == 0 and 2 * self._heard >= self.needs
+            if due and len(samples) < _TRIALS_REMEMBERED * self._trial:
+                self._begin_trial(follows_on=self._heard - self._trial == self._tried_at)
+
+    def extend(self, horizon: int) -> tuple[Doubles, float]:
+        track, block = self._track, self._block
+        confidence = self._scorecard.confidence(
+            track.values[track.count - self._heard % self._trial // block : track.count]
+        )
+        count = horizon if block == 1 else (track.partial + horizon) // block + 2
+        tail = self._forecast(count, min(1.0, confidence / _FULL_CONFIDENCE))
+        return tail if block == 1 else _at_full_rate(
+            track.values[track.count - 1], tail, block, track.partial, horizon
+        ), confidence
+
+    def _begin_trial(self, *, follows_on: bool) -> None:
+        values, count = self._track.values[: self._track.count], self._trial // self._block
+        if not self._fitted_at or self._heard - self._fitted_at >= _TRIALS_PER_FIT * self._trial:
+            recent = values[-_FITTED * self._scale :]
+            self._coefficients = fit_autoregression(
+                recent - recent.mean(), len(self._coefficients), _RIDGE, True
+            )
+            self._fitted_at = self._heard
+        if not follows_on:
+            self._scorecard = Scorecard(self._stride)
+        self._scorecard.begin_trial(
+            values[-count:], self._forecast(count, 1.0), values[-self._scale :].mean()
+        )
+        self._tried_at = self._heard
+
+    def _forecast(self, count: int, trust: float) -> Doubles:
+        track = self._track
+        known = slice(max(0, track.count - self._length), track.count)
+        rows = track.values[known], track.shape[known], track.spreads[known]
+        return _forecast(*rows, self._taper, self._stride, self._coefficients, self._scale, trust, count)
+
+
+@kernel
+def _forecast(
+    values: Doubles,
+    shape: Singles,
+    spreads: Singles,
+    taper: Doubles,
+    stride: int,
+    coefficients: Doubles,
+    scale: int,
+    trust: float,
+    count: int,
+) -> Doubles:
+    order, recent = len(coefficients), values[max(0, len(values) - 2 * scale) :]
+    level, low, high = _level_and_range(recent)
+    oldest, newest = max(order, stride * (len(taper) + 2)), len(values) - int(_NEAREST * scale) - 1
+    ends = find_analogues(shape, spreads, taper, stride, oldest, newest, _ANALOGUES)
+    if len(ends):
+        weights = weigh_analogues(shape, ends, taper, stride)
+        residual = unexplained(values, ends, weights, order)
+        tail = run_recurrence(residual, coefficients, count)
+        offset = residual[-max(1, order // 3) :].mean()
+        for step in range(count):
+            tail[step] = _CORRECTION * tail[step] + (1 - _CORRECTION) * offset
+        follow_analogues(values, ends, weights, tail)
+    else:
+        tail = level + run_recurrence(recent - level, coefficients, count)
+    # Even an untrusted forecast sets out from the newest sample: a step would itself smear the picture.
+    doubted, decay, margin = 1 - trust, np.exp(-1 / (_FADE * scale)), _OVERSHOOT * (high - low)
+    for step in range(count):
+        bounded = level if np.isnan(tail[step]) else min(max(tail[step], low - margin), high + margin)
+        doubted *= decay
+        tail[step] = level + (trust + doubted) * (bounded - level)
+    return tail
+
+
+@kernel
+def _level_and_range(values: Doubles) -> tuple[float, float, float]:
+    total, low, high = 0.0, values[0], values[0]
+    for value in values:
+        total, low, high = total + value, min(low, value), max(high, value)
+    return min(max(total / len(values), low), high), low, high
+
+
+@kernel
+def _at_full_rate(last: float, means: Doubles, block: int, skipped: int, horizon: int) -> Doubles:
+    """Straight lines between the centres of the blocks, from the last one measured on."""
+    samples = np.empty((len(means), block))
+    for index, mean in enumerate(means):
+        for within in range(block):
+            samples[index, within] = last + (mean - last) * (within + 0.5 * (block + 1) % 1) / block
+        last = mean
+    return samples.ravel()[skipped + (block + 1) // 2 :][:horizon]
 
 
 def extend(x: Doubles, horizon: int) -> Doubles:
-    recent = x[-4 * horizon :]
-    level, spread = recent.mean(), np.ptp(recent)
-    order = min(horizon // 4 + 1, len(recent) // 3, 100)
-    if spread == 0 or order == 0:
-        return np.full(horizon, level)
-    centred = (recent - level) / spread
-    lagged = np.ascontiguousarray(sliding_window_view(centred, order + 1))
-    gram = lagged.T @ lagged
-    gram = gram + gram[::-1, ::-1]
-    ridge = 1e-5 * gram.diagonal().mean() * np.eye(order)
-    coefficients = np.linalg.solve(gram[:-1, :-1] + ridge, gram[:-1, -1]).astype(np.float64)
-    return np.asarray(
-        level + spread * np.nan_to_num(run_recurrence(centred, coefficients, horizon)).clip(-1, 1)
-    )
+    """Works on the horizon's scale, but takes a longer one for a short horizon, and one that x can fill."""
+    scale = min(max(horizon, min(_USUAL_SCALE, len(x) // 8)), len(x) // 3)
+    forecaster = Auto(scale, top=0.5)
+    if len(x) < forecaster.needs:
+        return np.full(horizon, x.mean())
+    forecaster.observe(x)
+    return forecaster.extend(horizon)[0]
 
 
-METHOD = Method(extend, history=lambda horizon: 4 * horizon, compiled=True)
+def live(settings: Settings) -> Auto:
+    return Auto(settings.half_window, settings.fmax / settings.fs)
+
+
+METHOD = Method(extend, history=lambda horizon: _MEMORY * horizon, live=live, compiled=True)

@@ -1,0 +1,144 @@
+"""Forecasting by analogues: find the past stretches most like the present one, and mix what followed them.
+
+An analogue is named by its end, the index just after its last sample.
+"""
+
+import numpy as np
+
+from boundfree.arrays import Doubles, Indices, Singles
+from boundfree.jit import kernel
+
+
+@kernel
+def find_analogues(
+    shape: Singles, spreads: Singles, taper: Doubles, stride: int, oldest: int, newest: int, most: int
+) -> Indices:
+    """The ends, from `oldest` to `newest`, at which the distance to the present has its lowest minima.
+
+    A stretch is every `stride`th value of `shape` back from its end, less its mean, weighted by `taper`.
+    `spreads` holds each stretch's weighted standard deviation, so only a correlation is left to compute.
+    """
+    if newest - oldest < 2 or not spreads[-1] > 1e-30:
+        return np.empty(0, np.int32)
+    gain = np.float32(1 / spreads[-1])
+    query = (-2 * gain * taper * _stretch(shape, len(shape), taper, stride)).astype(np.float32)
+    distances = np.zeros(newest - oldest + 1, np.float32)
+    for back in range(0, len(query), 4):
+        a, b, c, d = query[back], query[back + 1], query[back + 2], query[back + 3]
+        at = oldest - 1 - back * stride
+        one, two, three, four = (
+            shape[at:],
+            shape[at - stride :],
+            shape[at - 2 * stride :],
+            shape[at - 3 * stride :],
+        )
+        for i in range(len(distances)):
+            distances[i] += a * one[i] + b * two[i] + c * three[i] + d * four[i]
+    theirs = spreads[oldest - 1 :]
+    for i in range(len(distances)):
+        distances[i] = gain * distances[i] + (gain * theirs[i]) ** 2
+    return _lowest_minima(distances, most, oldest)
+
+
+@kernel
+def _lowest_minima(distances: Singles, most: int, offset: int) -> Indices:
+    minima = np.empty(len(distances), np.float32)
+    before, after = distances[:-2], distances[2:]
+    for i in range(len(before)):
+        here = distances[i + 1]
+        minima[i] = here if (here < before[i]) & (here <= after[i]) else np.float32(np.inf)
+    places, lowest, found = np.empty(most, np.int32), np.full(most, np.inf, np.float32), 0
+    bar = lowest[-1]
+    for i in range(len(before)):
+        if minima[i] < bar:
+            rank = min(found, most - 1)
+            while rank > 0 and lowest[rank - 1] > minima[i]:
+                lowest[rank], places[rank] = lowest[rank - 1], places[rank - 1]
+                rank -= 1
+            lowest[rank], places[rank] = minima[i], offset + i + 1
+            found, bar = found + 1, lowest[-1]
+    return places[: min(found, most)]
+
+
+@kernel
+def _stretch(shape: Singles, end: int, taper: Doubles, stride: int) -> Doubles:
+    stretch, mean = np.empty(len(taper)), 0.0
+    for back in range(len(taper)):
+        stretch[back] = shape[np.uint64(end - 1 - back * stride)]
+        mean += taper[back] * stretch[back]
+    for back in range(len(taper)):
+        stretch[back] -= mean
+    return stretch
+
+
+@kernel
+def weigh_analogues(shape: Singles, ends: Indices, taper: Doubles, stride: int) -> Doubles:
+    """Weights that add up to 1, and under which the analogues' differences from the present cancel best.
+
+    Each is also penalised by its own distance, so that near ones count most and the mix does not overfit.
+    """
+    count, roots = len(ends), np.sqrt(taper)
+    present = _stretch(shape, len(shape), taper, stride)
+    floor = 1e-9 * (taper * present * present).sum()
+    misses, products = np.empty((count, len(taper))), np.empty((count, count))
+    for one in range(count):
+        stretch = _stretch(shape, ends[one], taper, stride)
+        for back in range(len(taper)):
+            misses[one, back] = roots[back] * (stretch[back] - present[back])
+        for other in range(one + 1):
+            total = 0.0
+            for back in range(len(taper)):
+                total += misses[one, back] * misses[other, back]
+            products[one, other] = products[other, one] = total
+        products[one, one] = 2 * products[one, one] + floor
+    weights = _solve_for_ones(products)
+    return np.asarray(weights / weights.sum())
+
+
+@kernel
+def _solve_for_ones(matrix: Doubles) -> Doubles:
+    """By elimination in place; a positive definite matrix needs no pivoting. LAPACK would cost more to call."""
+    size = len(matrix)
+    solution = np.ones(size)
+    for step in range(size):
+        for row in range(step + 1, size):
+            factor = matrix[row, step] / matrix[step, step]
+            for column in range(size):
+                matrix[row, column] -= factor * matrix[step, column]
+            solution[row] -= factor * solution[step]
+    for step in range(size - 1, -1, -1):
+        for column in range(step + 1, size):
+            solution[step] -= matrix[step, column] * solution[column]
+        solution[step] /= matrix[step, step]
+    return solution
+
+
+@kernel
+def unexplained(values: Doubles, ends: Indices, weights: Doubles, count: int) -> Doubles:
+    """The newest `count` values, less the mix of the analogues."""
+    residual = values[len(values) - count :].copy()
+    for analogue, end in enumerate(ends):
+        _add(residual, -weights[analogue], values[end - count : end])
+    return residual
+
+
+@kernel
+def follow_analogues(values: Doubles, ends: Indices, weights: Doubles, tail: Doubles) -> None:
+    """Add the mix of what followed the analogues to `tail`.
+
+    A recent analogue runs out of past and goes on into the forecast itself, so the last beat can serve too.
+    """
+    lags = len(values) - ends
+    for analogue, end in enumerate(ends):
+        _add(tail, weights[analogue], values[end:])
+    block = lags.min()
+    for start in range(block, len(tail), block):
+        for analogue, lag in enumerate(lags):
+            begin = max(start, lag)
+            _add(tail[begin : start + block], weights[analogue], tail[begin - lag :])
+
+
+@kernel
+def _add(target: Doubles, weight: float, source: Doubles) -> None:
+    for i in range(min(len(target), len(source))):
+        target[i] += weight * source[i]

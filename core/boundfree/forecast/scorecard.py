@@ -1,0 +1,43 @@
+"""Keeps the score of a forecaster against forecasting nothing but the signal's level."""
+
+import numpy as np
+
+from boundfree.arrays import Doubles
+from boundfree.jit import kernel
+
+_KEPT = 0.7  # of the earlier trials' errors, at each new trial
+_MOST_WEIGHT = 6.0  # of all earlier trials against a new one, so that an artefact's size is soon forgotten
+
+
+class Scorecard:
+    """Trials follow each other: a forecast is noted, and then compared with the samples as they come."""
+
+    def __init__(self, stride: int) -> None:
+        self._stride = stride
+        self._promise: Doubles = np.empty(0)
+        self._level = self._error = self._baseline = 0.0
+
+    def begin_trial(self, outcome: Doubles, promise: Doubles, level: float) -> None:
+        """End the present trial, of which `outcome` came, and note the next forecast."""
+        error, baseline = _errors(outcome, self._promise, self._level, self._stride)
+        kept = min(_KEPT, _MOST_WEIGHT * baseline / self._baseline) if self._baseline else 0.0
+        self._error, self._baseline = kept * self._error + error, kept * self._baseline + baseline
+        self._promise, self._level = promise, level
+
+    def confidence(self, outcome: Doubles) -> float:
+        """The share of the variance that recent forecasts explained, the present trial's `outcome` included."""
+        error, baseline = _errors(outcome, self._promise, self._level, self._stride)
+        error, baseline = self._error + error, self._baseline + baseline
+        return 1 - error / baseline if error < baseline else 0.0
+
+
+@kernel
+def _errors(outcome: Doubles, promise: Doubles, level: float, stride: int) -> tuple[float, float]:
+    """Squared errors of the promise and of the level, over sums of `stride`: finer detail is out of band."""
+    error = baseline = 0.0
+    for start in range(0, min(len(outcome), len(promise)) - stride + 1, stride):
+        miss = swing = 0.0
+        for i in range(start, start + stride):
+            miss, swing = miss + (outcome[i] - promise[i]), swing + (outcome[i] - level)
+        error, baseline = error + miss * miss, baseline + swing * swing
+    return error, baseline
