@@ -2,7 +2,7 @@
 
 import { clock, figure } from "../format.js";
 import { currentUpdate } from "../model/status.js";
-import { VITALS } from "../model/vitals.js";
+import { mainVital } from "../model/vitals.js";
 import { drawClockAxis, drawValueAxis, Scale } from "./axes.js";
 import { Spectrogram } from "./spectrogram.js";
 import { MAGMA, THEME } from "./theme.js";
@@ -100,19 +100,20 @@ export class Chart {
    * @param {Channel} channel
    * @param {Layout} layout
    */
-  #drawRidge(trend, { fs }, { x, y }) {
+  #drawRidge(trend, channel, { x, y }) {
+    const { fs } = channel;
+    const key = mainVital(channel)?.key;
     const { context } = this.surface;
     const every = Math.ceil(MARKER_SPACING_PX / (x.slope * fs));
     for (const reading of trend?.between(x.from, x.to) ?? []) {
-      if (Math.floor(reading.next / fs) % every) continue;
-      const rings = [
-        ...VITALS.map(({ key }) => ({ hertz: (reading[`${key}_rate`] ?? NaN) / 60, colour: THEME[key] })),
-        ...(reading.ridges ?? []).map(({ frequency }) => ({ hertz: frequency, colour: THEME.heart })),
-      ];
-      for (const { hertz, colour } of rings) {
+      if (Math.floor(reading.next / fs) % every || channel.samples.gaps.has(reading.next - 1)) continue;
+      const ridges = key
+        ? [(reading[`${key}_rate`] ?? NaN) / 60]
+        : reading.ridges?.map(({ frequency }) => frequency);
+      for (const hertz of ridges ?? []) {
         context.beginPath();
         context.arc(x.px(reading.next), y.px(hertz), 3.5, 0, 2 * Math.PI);
-        Object.assign(context, { strokeStyle: colour, lineWidth: 1.5 }).stroke();
+        Object.assign(context, { strokeStyle: THEME[key ?? "heart"], lineWidth: 1.5 }).stroke();
       }
     }
   }

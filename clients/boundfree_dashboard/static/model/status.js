@@ -17,6 +17,7 @@ const SEVERITY = Object.keys(LABELS);
 
 /** The service says when samples stop. This is for when it does not get to say so. */
 const LONGEST_SILENCE_S = 12;
+const LONGEST_DELAY_S = 15;
 
 /** @typedef {{state: keyof typeof LABELS, label: string, detail: string}} Status */
 
@@ -41,14 +42,23 @@ export function statusOf(channel) {
  * @param {Channel} channel
  * @param {Status["state"]} state
  */
-function detailOf({ latest, receivedAt, skew, next }, state) {
-  const age = Math.max(0, Date.now() - skew - receivedAt) / 1000;
+function detailOf(channel, state) {
+  const { latest, next } = channel;
+  const age = silenceOf(channel);
   if (state === "stale" && next === 0) return "no samples yet";
   if (state === "stale") return age ? `no samples for ${duration(Math.floor(age))}` : "samples have stopped";
   if (state === "disconnected") return age ? `picture is ${duration(Math.floor(age))} old` : "";
   if (state === "no_signal") return "flat or missing";
   if (state === "warming_up" && latest) return `${duration(Math.ceil(latest.warmup_s))} to go`;
   return "";
+}
+
+/**
+ * Seconds since the service last got samples; 0 until its clock is known.
+ * @param {Channel} channel
+ */
+export function silenceOf({ skew, receivedAt }) {
+  return Math.max(0, Date.now() - skew - receivedAt) / 1000 || 0;
 }
 
 /** @param {Channel[]} channels At least one. */
@@ -59,4 +69,18 @@ export function worstStatus(channels) {
 /** @param {Status} status */
 export function isInterrupted({ state }) {
   return SEVERITY.indexOf(state) <= SEVERITY.indexOf("no_signal");
+}
+
+/**
+ * The service's warnings; and one for a sender's backlog, which arrives as live but is not of this moment.
+ * @param {Channel} channel
+ */
+export function warningsOf(channel) {
+  const { warnings } = channel.description;
+  const update = currentUpdate(channel);
+  const delay = update ? (Date.parse(update.sent_at) - Date.parse(update.time ?? "")) / 1000 : 0;
+  if (!(delay > LONGEST_DELAY_S)) return warnings;
+  const late = duration(Math.floor(delay));
+  const message = `The newest sample is stamped ${late} ago: the sender is behind, or its clock is.`;
+  return [{ kind: `${late} behind`, message }, ...warnings];
 }

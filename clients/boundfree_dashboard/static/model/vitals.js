@@ -18,13 +18,22 @@ export const VITALS = [
 ];
 
 /**
+ * The rate that a channel measures directly; a PPG only implies the breathing rate.
+ * @param {Channel} channel
+ */
+export function mainVital({ settings }) {
+  return VITALS.find(({ signals }) => signals.includes(settings.signal));
+}
+
+/**
  * @param {Vital} vital
  * @param {Channel[]} channels
- * @param {string} [preferred] A channel id that goes first, if it carries this rate.
+ * @param {string} [preferred] The id of a channel that goes first for its main rate.
  */
-export function sourcesOf({ signals }, channels, preferred) {
-  const rank = (/** @type {Channel} */ { id, settings }) =>
-    id === preferred ? -1 : signals.indexOf(settings.signal);
+export function sourcesOf(vital, channels, preferred) {
+  const { signals } = vital;
+  const rank = (/** @type {Channel} */ channel) =>
+    channel.id === preferred && mainVital(channel) === vital ? -1 : signals.indexOf(channel.settings.signal);
   return channels
     .filter(({ settings }) => signals.includes(settings.signal))
     .sort((a, b) => rank(a) - rank(b));

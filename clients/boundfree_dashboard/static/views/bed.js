@@ -5,6 +5,7 @@ import { Surface } from "../draw/surface.js";
 import { drawTrends } from "../draw/trends.js";
 import { channelName } from "../format.js";
 import { Channel } from "../model/channel.js";
+import { currentUpdate, silenceOf } from "../model/status.js";
 import { Viewport } from "../model/viewport.js";
 import { sourcesOf, VITALS } from "../model/vitals.js";
 import { Backfill, columnsOf, ratesOf, samplesOf } from "../net/backfill.js";
@@ -126,7 +127,8 @@ export class BedView {
     const [from, to, newest] = [start, stop, channel.next].map((index) => channel.timeOf(index));
     const trendMs = 1000 * this.controls.trendSpan;
     // The trends end now, for as long as that keeps the chart's stretch in them.
-    const end = Math.min(newest, Math.max(to, from + 0.9 * trendMs));
+    const present = newest + (currentUpdate(channel) ? 0 : 1000 * silenceOf(channel));
+    const end = Math.min(present, Math.max(to, from + 0.9 * trendMs));
     this.#trendScale = drawTrends(this.#trends, lanes, [end - trendMs, end], [from, to]);
 
     const needs = [columnsOf(channel, start, stop), samplesOf(channel, start, stop + 0.15 * length)];

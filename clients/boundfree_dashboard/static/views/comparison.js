@@ -30,7 +30,7 @@ const SHOWN_SIGMAS = 4;
 /** The band that is shown, in the window's spectral standard deviations on each side of the strongest ridge. */
 const SHOWN_RESOLUTIONS = 2.5;
 /** The smear is faint beside a ridge, so both sides reach further down than the chart does. */
-const EXTRA_DB = 6;
+const EXTRA_DB = 12;
 const TITLES = ["Without forecast", "With forecast"];
 
 export class Comparison {

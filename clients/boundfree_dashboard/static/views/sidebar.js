@@ -1,7 +1,7 @@
 /** Around the chart: the bed's name and state, its rates, its channels, and what is wrong with this one. */
 
 import { duration } from "../format.js";
-import { statusOf } from "../model/status.js";
+import { statusOf, warningsOf } from "../model/status.js";
 import { Badge } from "./badge.js";
 import { showBudget } from "./budget.js";
 import { part, setAttribute, setText, show, stamp } from "./dom.js";
@@ -31,7 +31,9 @@ export class Sidebar {
   show(bed, focus, { held }) {
     if (bed !== this.#bed) this.#list(bed);
     const status = statusOf(focus);
-    const { description } = bed.channels.find(({ id }) => id === focus.id) ?? focus;
+    // The ward's copy is the one whose description is refreshed.
+    const listed = bed.channels.find(({ id }) => id === focus.id) ?? focus;
+    const warnings = warningsOf(listed);
     setText(part("#bed-name"), bed.name);
     setText(part("#channel-name"), focus.id);
     setAttribute(part("#chart"), "data-state", status.state);
@@ -46,9 +48,9 @@ export class Sidebar {
       bed.channels.map((channel) => (channel.id === focus.id ? focus : channel)),
       focus,
     );
-    setText(this.#warnings, description.warnings.map(({ message }) => message).join("\n"));
-    show(this.#warnings, description.warnings.length > 0);
-    showBudget(description);
+    setText(this.#warnings, warnings.map(({ message }) => message).join("\n"));
+    show(this.#warnings, warnings.length > 0);
+    showBudget(listed.description);
     for (const { link, strip } of this.#entries) {
       setAttribute(link, "aria-current", String(strip.channel.id === focus.id));
       strip.showState();

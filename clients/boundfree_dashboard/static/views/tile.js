@@ -1,6 +1,6 @@
 /** One bed of the ward view. */
 
-import { worstStatus } from "../model/status.js";
+import { warningsOf, worstStatus } from "../model/status.js";
 import { Badge } from "./badge.js";
 import { part, setAttribute, setText, show, stamp } from "./dom.js";
 import { Numerics } from "./numerics.js";
@@ -37,7 +37,7 @@ export class Tile {
     this.#badge.show({ ...status, detail: "" });
     this.#numerics.show(channels);
     for (const strip of this.#strips) strip.showState();
-    const warnings = channels.flatMap(({ description }) => description.warnings);
+    const warnings = channels.flatMap(warningsOf);
     setText(this.#warning, warnings[0]?.kind.replaceAll("_", " ") ?? "");
     show(this.#warning, warnings.length > 0);
   }

@@ -106,7 +106,7 @@ export class WardView {
       return { across, tall: Math.min(tall, height / Math.ceil(count / across)) };
     });
     const { across, tall } = options.reduce((best, option) => (option.tall > best.tall ? option : best));
-    const roomy = Math.min(1.3 * tall, height / Math.ceil(count / across));
+    const roomy = Math.min(1.45 * tall, height / Math.ceil(count / across));
     this.#grid.style.setProperty("--across", String(across));
     this.#grid.style.setProperty("--pitch", `${Math.floor(Math.max(TILE.leastHeight, roomy))}px`);
     this.#grid.classList.toggle("compact", roomy < TILE.compactBelow);

@@ -13,5 +13,7 @@ export function showExamples() {
   ];
   show(part("#scope-hint"), token.present);
   setText(part("#post-example"), command.join(" \\\n  "));
-  setText(part("#replay-example"), `boundfree replay recording.csv --url ${new URL(".", document.baseURI)}`);
+  const service = new URL(".", document.baseURI);
+  setText(part("#replay-example"), `boundfree replay recording.csv --url ${service}`);
+  setText(part("#demo-example"), `boundfree demo --url ${service}`);
 }
