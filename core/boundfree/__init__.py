@@ -12,15 +12,21 @@ from boundfree.offline import Analysis, analyze, analyze_blocks
 from boundfree.settings import Settings
 from boundfree.stream import Stream
 from boundfree.update import Update
+from boundfree.vitals.component import Component, rebuild_ridge
+from boundfree.vitals.history import Rates, rates
+from boundfree.vitals.reading import Ridge
 
 __all__ = [
     "Analysis",
     "BoundfreeError",
     "Budget",
     "BudgetError",
+    "Component",
     "HarmonicFit",
     "InputError",
     "MissingExtraError",
+    "Rates",
+    "Ridge",
     "Settings",
     "Stream",
     "Update",
@@ -31,5 +37,7 @@ __all__ = [
     "forecast",
     "forecast_error",
     "index_d",
+    "rates",
+    "rebuild_ridge",
     "transport_distance",
 ]

@@ -8,7 +8,7 @@ from boundfree.arrays import Doubles
 from boundfree.jit import kernel
 from boundfree.vitals.phase import cycle_edges
 
-_SLOPE_REACH = 0.8
+_KNEE = 1.5  # times the mean slope
 _FADED = 0.2
 _STRONG_BLOCKS = 0.3
 
@@ -40,19 +40,27 @@ def resumed_at(points: Doubles, block: int, stride: int) -> int:
 
 @kernel
 def likeness(points: Doubles, phase: Doubles) -> float:
-    """The correlation of each cycle's slopes with the next one's, once the phase has lined them up."""
-    edges = cycle_edges(phase)
-    slopes = np.empty(2)
-    cross = early = late = 0.0
+    """The correlation of each cycle's slopes with the next one's, once the phase has lined them up.
+
+    Steep slopes are limited, so that one sigh does not decide.
+    """
+    edges, slopes, count = cycle_edges(phase), np.empty((2, len(points))), 0
     for i in range(len(points)):
-        if edges[0, i] > _SLOPE_REACH and edges[1, i] < len(points) - 2 - _SLOPE_REACH:
+        if edges[0, i] > 1 and edges[1, i] < len(points) - 2.001:
             for side in range(2):
                 place = edges[side, i]
-                slopes[side] = _at(points, place + _SLOPE_REACH) - _at(points, place - _SLOPE_REACH)
-            cross += slopes[0] * slopes[1]
-            early += slopes[0] ** 2
-            late += slopes[1] ** 2
-    return cross / (math.sqrt(early) * math.sqrt(late)) if early > 0 and late > 0 else 0.0
+                slopes[side, count] = value_at(points, place + 1) - value_at(points, place - 1)
+            count += 1
+    knee = 1e-100
+    for i in range(count):
+        knee += _KNEE * (abs(slopes[0, i]) + abs(slopes[1, i])) / (2 * count)
+    cross = energy = 0.0
+    for i in range(count):
+        early = slopes[0, i] / math.sqrt(knee**2 + slopes[0, i] ** 2)
+        late = slopes[1, i] / math.sqrt(knee**2 + slopes[1, i] ** 2)
+        cross += 2 * early * late
+        energy += early**2 + late**2
+    return cross / energy if energy > 0 else 0.0
 
 
 @kernel
@@ -69,6 +77,7 @@ def second_harmonic(points: Doubles, phase: Doubles) -> float:
 
 
 @kernel
-def _at(points: Doubles, place: float) -> float:
+def value_at(points: Doubles, place: float) -> float:
+    """By a straight line between the neighbours."""
     whole = int(place)
     return float(points[whole] + (place - whole) * (points[whole + 1] - points[whole]))

@@ -5,24 +5,22 @@ import numpy as np
 from boundfree.arrays import Doubles, Singles
 from boundfree.jit import kernel
 from boundfree.vitals.modulation import modulations
-from boundfree.vitals.rhythm import BREATHS, PULSE, Estimate, follow, judged
+from boundfree.vitals.rate import Estimate, follow, judged
+from boundfree.vitals.rhythms import BREATHS, PULSE
 from boundfree.vitals.ridge import fundamental
 from boundfree.vitals.scalogram import BINS, Scale, add_picture, tables
 
 HISTORY_S = 64
 
-_SCALE = Scale(rate=4, step=16, lowest_hz=0.05, cycles=2.5, sigma_s=(4, 11), corners_hz=(0.02, 1.5))
+_SCALE = Scale(rate=4, step=16, lowest_hz=0.05, cycles=2.5, sigma_s=(4, 11), corners_hz=(0.05, 0.7))
 _CANDIDATES = 114
 _LEAST_S = 30
-_OVERTONE = 0.4
-_PENALTY = 0.07
 _TRUST = (1.0, 0.5, 0.8)  # in baseline, amplitude and frequency
 _UNEVEN = 0.04  # beats this uneven halve the trust in the last two
 _FASTEST = 0.55  # breaths per beat: the beats sample the breathing
 _FLOOR = 0.002  # a pulse without any modulation leaves less than this
 _MEAN_COLUMNS, _JUDGED_COLUMNS, _RECENT_COLUMNS = 8, 12, 3
-_CLEAR_SHARE = 0.5  # what one clean modulation gives, if the other two are noise
-_LEAST_QUALITY = 0.4
+_CLEAR_SHARE = 0.58  # of the fused power: this much gives full quality
 
 
 def breathing_in(points: Doubles) -> Estimate:
@@ -35,11 +33,11 @@ def breathing_in(points: Doubles) -> Estimate:
     )
     carried = table.frequencies / (_FASTEST * speed * _SCALE.rate)
     picture = _fused(changes, carried, unevenness, _SCALE.step, table.waves, table.overlaps)
-    ridge, shares = fundamental(picture, table.frequencies[:_CANDIDATES], _OVERTONE, _PENALTY)
-    # The ridge must be clear over a long span, and still be there now. Noise passes more easily over a short one.
+    ridge, shares = fundamental(picture, table.frequencies[:_CANDIDATES])
+    # The ridge must have been clear for long, and still be there. A short span flatters noise.
     share = min(_mean(shares[-_JUDGED_COLUMNS:]), 1.5 * _mean(shares[-_RECENT_COLUMNS:]))
     quality = min(share / _CLEAR_SHARE, 1.0) * min(len(shares) / _JUDGED_COLUMNS, 1.0) ** 0.5
-    return judged(60 * _mean(ridge[-_MEAN_COLUMNS:]), quality, _LEAST_QUALITY, BREATHS.per_minute)
+    return judged(60 * _mean(ridge[-_MEAN_COLUMNS:]), quality, BREATHS.per_minute)
 
 
 def _mean(values: Doubles) -> float:
@@ -50,7 +48,7 @@ def _mean(values: Doubles) -> float:
 def _fused(
     changes: Doubles, carried: Doubles, unevenness: float, step: int, waves: Singles, overlaps: Singles
 ) -> Singles:
-    """The weighted mean of the pictures. `carried` is each bin's frequency over the highest that beats carry."""
+    """The pictures' weighted mean. `carried` is each bin's frequency over the highest that beats carry."""
     picture, weights = (
         np.zeros(((changes.shape[1] - 1) // step + 1, BINS), np.float32),
         np.empty(BINS, np.float32),

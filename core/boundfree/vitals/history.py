@@ -1,12 +1,70 @@
 """The rates through a whole recording."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from boundfree.arrays import Doubles
+from boundfree.checks import as_choice, as_samples
 from boundfree.continuity import Continuity
+from boundfree.errors import InputError
 from boundfree.settings import Settings
 from boundfree.vitals.reading import Reading, no_reading
-from boundfree.vitals.tracker import Vitals
+from boundfree.vitals.tracker import RHYTHMS, Vitals
+
+_LONGEST_S = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """One entry a second, each from the samples before it alone.
+
+    Attributes:
+        times: Seconds from the first sample: 1, 2, 3, …
+        heart_rate, resp_rate: Per minute, or NaN where they cannot be trusted.
+        heart_quality, resp_quality: From 0 to 1.
+        heart_reason, resp_reason: None beside a rate, and otherwise why there is none.
+    """
+
+    times: Doubles
+    heart_rate: Doubles
+    heart_quality: Doubles
+    heart_reason: tuple[str | None, ...]
+    resp_rate: Doubles
+    resp_quality: Doubles
+    resp_reason: tuple[str | None, ...]
+
+
+def rates(x: ArrayLike, settings: Settings) -> Rates:
+    """The rates that a live stream would have given, each second. A memory-mapped x is never read whole.
+
+    Args:
+        x: The samples, with NaN for missing ones.
+        settings: Only `fs`, `signal` and `max_gap_s` matter.
+    """
+    if not isinstance(settings, Settings):
+        raise InputError("settings", "must be a Settings", settings)
+    as_choice(settings.signal, "signal", RHYTHMS)
+    recording = x if isinstance(x, np.memmap) and x.ndim == 1 else as_samples(x, "x")
+    seconds = int(len(recording) / settings.fs + 1e-9)
+    if seconds > _LONGEST_S:
+        raise InputError("x", f"must span at most {_LONGEST_S} s", seconds)
+    replay, numbers, start = RateReplay(settings), np.empty((4, seconds)), 0
+    heart_reasons, resp_reasons = [], []
+    for second in range(seconds):
+        stop = math.ceil((second + 1 - 1e-10) * settings.fs)
+        now = replay.advance(as_samples(recording[start:stop], f"x[{start}:{stop}]"))
+        numbers[:, second] = now.heart_rate, now.heart_quality, now.resp_rate, now.resp_quality
+        heart_reasons.append(now.heart_reason)
+        resp_reasons.append(now.resp_reason)
+        start = stop
+    times = np.arange(1, seconds + 1, dtype=np.float64)
+    return Rates(
+        times, numbers[0], numbers[1], tuple(heart_reasons), numbers[2], numbers[3], tuple(resp_reasons)
+    )
 
 
 class RateReplay:
@@ -22,16 +80,25 @@ class RateReplay:
         """Take the next samples, and yield (samples seen, reading) at every multiple of `step`."""
         while len(samples):
             count = min(step - self._next % step, len(samples))
-            for start, clean in self._continuity.stretches(samples[:count]):
-                if start != self._observed:
-                    self._vitals = Vitals(self._settings, start)
-                self._vitals.observe(clean)
-                self._observed = start + len(clean)
-            self._next += count
+            self._observe(samples[:count])
             samples = samples[count:]
             if self._next % step == 0:
-                alive = self._continuity.alive
-                yield (
-                    self._next,
-                    self._vitals.reading() if alive else no_reading(self._settings.signal, "no_signal"),
-                )
+                yield self._next, self._reading()
+
+    def advance(self, samples: Doubles) -> Reading:
+        """Take the next samples, and give the reading after the last."""
+        self._observe(samples)
+        return self._reading()
+
+    def _observe(self, samples: Doubles) -> None:
+        for start, clean in self._continuity.stretches(samples):
+            if start != self._observed:
+                self._vitals = Vitals(self._settings, start)
+            self._vitals.observe(clean)
+            self._observed = start + len(clean)
+        self._next += len(samples)
+
+    def _reading(self) -> Reading:
+        if self._continuity.alive:
+            return self._vitals.reading()
+        return no_reading(self._settings.signal, "no_signal")

@@ -23,10 +23,10 @@ def modulations(points: Doubles, phase: Doubles, stride: int) -> tuple[Doubles, 
     amplitude, and the third in those of its usual frequency.
 
     Returns:
-        The changes, (3, count); the usual beats per stride; and the mean share by which the beats depart from it.
+        The changes, (3, count); the usual beats per stride; and the mean share by which beats depart from it.
     """
     levels = _beat_by_beat(points, phase, stride)
-    size, speed = _median_size(levels[_AMPLITUDE]) + 1e-300, _median_size(levels[_FREQUENCY])
+    size, speed = median_size(levels[_AMPLITUDE]) + 1e-300, median_size(levels[_FREQUENCY])
     count = levels.shape[1] - 1
     changes, unevenness = np.empty((3, count)), 1e-9
     for j in range(count):
@@ -38,7 +38,7 @@ def modulations(points: Doubles, phase: Doubles, stride: int) -> tuple[Doubles, 
     for row in range(_FREQUENCY):
         _discount(changes[row], changes[row + 1 :], lag, (_SHRINKAGE / unevenness) ** 2)
     for row in range(3):
-        knee = _KNEE * _median_size(changes[row]) + 1e-100
+        knee = _KNEE * median_size(changes[row]) + 1e-100
         for j in range(count):
             changes[row, j] /= math.sqrt(
                 1 + (changes[row, j] / knee) ** 2
@@ -72,7 +72,7 @@ def _beat_by_beat(points: Doubles, phase: Doubles, stride: int) -> Doubles:
 
 
 @kernel
-def _median_size(values: Doubles) -> float:
+def median_size(values: Doubles) -> float:
     """The median magnitude, by bisection: np.median would take seconds to compile."""
     low = high = 0.0
     for value in values:

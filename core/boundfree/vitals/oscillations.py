@@ -39,7 +39,7 @@ def _plan(fs: float, top_hz: float, sigma_s: float, half_window: int) -> _Plan:
 
 
 class Oscillations:
-    """Looks within the settings' band, through the settings' window, once a second or eight times a window."""
+    """Looks within the settings' band and through their window, each second or each eighth of a window."""
 
     def __init__(self, settings: Settings, start: int) -> None:
         top_hz = settings.fmax + 3 * settings.resolution

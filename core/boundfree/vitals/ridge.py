@@ -9,7 +9,8 @@ from boundfree.jit import kernel
 from boundfree.vitals.scalogram import BINS, BINS_PER_OCTAVE
 
 _SECOND, _THIRD = BINS_PER_OCTAVE, round(BINS_PER_OCTAVE * math.log2(3))
-_JUMP_COST = 1.8  # a clear ridge scores about 1 in each column
+_OVERTONE = np.float32(0.8)
+_BIN_COST, _JUMP_COST = 0.08, 1.8  # a clear ridge scores about 1 in each column
 
 
 @kernel
@@ -42,28 +43,26 @@ def best_path(scores: Singles, penalty: float, most: float) -> Indices:
 
 
 @kernel
-def fundamental(
-    picture: Singles, frequencies: Doubles, overtone: float, penalty: float
-) -> tuple[Doubles, Doubles]:
+def fundamental(picture: Singles, frequencies: Doubles) -> tuple[Doubles, Doubles]:
     """Follow the best fundamental among `frequencies`, the lowest bins of a scalogram.
 
-    A candidate gains from its overtones, the second weighted by `overtone`, which keeps the path off twice the
-    rate. Its score falls with the fourth root of its own magnitude, which keeps the path off half the rate.
+    A candidate gains from its overtones, which keeps the path off twice the rate. Its score falls with the
+    fourth root of its own magnitude, which keeps the path off half the rate.
 
     Returns:
         For each column, the frequency and the share of the power that its harmonics hold.
     """
     columns, bins = len(picture), len(frequencies)
     scores, row = np.empty((columns, bins), np.float32), np.zeros(BINS + _THIRD, np.float32)
-    weight = np.float32(overtone)
     for column in range(columns):
         for k in range(BINS):
             row[k] = np.sqrt(picture[column, k])
         for k in range(bins):
             # A third harmonic without a second is another rhythm.
-            summed = row[k] + weight * (row[k + _SECOND] + weight * min(row[k + _SECOND], row[k + _THIRD]))
+            second = row[k + _SECOND]
+            summed = row[k] + _OVERTONE * (second + _OVERTONE * min(second, row[k + _THIRD]))
             scores[column, k] = np.sqrt(summed * np.sqrt(summed * row[k]))
-    path = best_path(scores, penalty, _JUMP_COST)
+    path = best_path(scores, _BIN_COST, _JUMP_COST)
     found, shares = np.empty(columns), np.zeros(columns)
     for column in range(columns):
         k, shift = path[column], 0.0

@@ -79,7 +79,7 @@ def tables(scale: Scale) -> Tables:
 
 @kernel
 def extended(points: Doubles, reach: int, order: int, fitted: int) -> Doubles:
-    """The points less their mean, with `reach` forecast at each end by Burg's method from the `fitted` nearest."""
+    """The points less their mean, with `reach` more at each end: Burg's forecast from the `fitted` nearest."""
     count = len(points)
     level, size = 0.0, 1e-300
     for value in points:

@@ -10,11 +10,12 @@ from boundfree.arrays import Doubles
 from boundfree.settings import Settings
 from boundfree.vitals.fusion import HISTORY_S, breathing_in
 from boundfree.vitals.oscillations import Oscillations
+from boundfree.vitals.rate import Estimate, rate_of
 from boundfree.vitals.reading import Reading, no_reading
 from boundfree.vitals.resampler import LATENESS, Resampler, qrs_detector, qrs_envelope
-from boundfree.vitals.rhythm import BREATHS, PULSE, QRS, Estimate, rate_of
+from boundfree.vitals.rhythms import BREATHS, PULSE, QRS
 
-_RHYTHMS = {"ppg": PULSE, "abp": PULSE, "ecg": QRS, "resp": BREATHS}
+RHYTHMS = {"ppg": PULSE, "abp": PULSE, "ecg": QRS, "resp": BREATHS}
 _NOT_APPLICABLE = Estimate(None, 0.0, "not_applicable")
 _FUSION_EVERY_S = 2
 _SPARE_S = 4  # for the time since the last tick, and for the filters to settle
@@ -50,7 +51,7 @@ class _Rates:
     """Heart and breathing rates, with a tick at each whole second."""
 
     def __init__(self, settings: Settings, start: int) -> None:
-        self._signal, self._rhythm = settings.signal, _RHYTHMS[settings.signal]
+        self._signal, self._rhythm = settings.signal, RHYTHMS[settings.signal]
         self._fused_at, self._fused = -1, _NOT_APPLICABLE
         rate = self._rhythm.scale.rate
         kept_s = (HISTORY_S if settings.signal == "ppg" else self._rhythm.history_s) + _SPARE_S
