@@ -65,6 +65,9 @@ def read_recordings(
         # A lone series may be called `x`, in a file called ppg.npz.
         alone = sum(trace.role == "signal" for trace in traces) == 1
         fallback = (alone and kind_of(path.stem)) or "generic"
+        for trace in chosen:
+            if (kind := kind_of(trace.name)) and signal not in (None, "generic", kind):
+                notes.append(f"{trace.name!r} is named like {kind}, but is taken as {signal}")
         return [
             _load(trace, fs, signal or kind_of(trace.name) or fallback, notes, progress) for trace in chosen
         ]

@@ -51,7 +51,7 @@ def kind_of(name: str) -> str | None:
         for kind, pattern in _KINDS.items()
         if any(re.fullmatch(rf"(raw)?({pattern})\d*", part) for part in parts)
     ]
-    if not kinds and _LEAD.fullmatch(" ".join(words(name.rpartition("/")[2]))):
+    if not kinds and name not in ("v", "i") and _LEAD.fullmatch(" ".join(words(name.rpartition("/")[2]))):
         return "ecg"
     return kinds[0] if len(kinds) == 1 else None
 

@@ -33,12 +33,6 @@ def unnamed(traces: Sequence[Trace], signal: str | None, several: bool) -> list[
         found = f", only {_listed(traces)}" if traces else ""
         raise FileError(f"it holds no signal{found}")
     if len(signals) == 1:
-        kind = kind_of(signals[0].name)
-        if kind and signal not in (None, "generic", kind):
-            raise FileError(
-                f"its only signal, {signals[0].name!r}, is named like {kind} and not {signal}: "
-                "name it with --column to go ahead"
-            )
         return signals
     known = [trace for trace in signals if (kind := kind_of(trace.name)) and signal in (None, kind)]
     if len(known) == 1 or (known and several):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from boundfree_client.readers.names import is_counter, is_time, kind_of, seconds_per
+from boundfree_client.readers.names import is_counter, is_time, kind_of, seconds_per, words
 from boundfree_client.readers.trace import Doubles, Trace
 
 HEAD = 2000
@@ -31,7 +31,8 @@ def _in_role(column: Trace, head: Doubles) -> Trace:
         return column
     if is_time(column.name) or (column.unit and seconds_per(column.unit) and _climbs(head)):
         return replace(column, role="time")
-    return replace(column, role="other") if is_counter(column.name) else column
+    counts = is_counter(column.name) or (words(column.name) == ["sample"] and _climbs(head))
+    return replace(column, role="other") if counts else column
 
 
 def _climbs(values: Doubles) -> bool:

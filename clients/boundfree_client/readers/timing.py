@@ -12,6 +12,7 @@ from boundfree_client.readers.trace import Doubles, FileError, Trace
 _UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 _PLAUSIBLE_HZ = (2.5, 2100.0)  # under a thousandfold, so at most one of the units fits
 _UNIX_TIME_S = (9e8, 4e9)
+_CLEARLY_SECONDS = 0.02  # as milliseconds, a smaller step would be beyond a sound card
 _AGREEMENT = 0.02
 
 
@@ -74,7 +75,10 @@ def _evident_unit(clock: Trace, first: float, period: float, notes: list[str]) -
         raise FileError("it rises by 1 a row, and may count samples, seconds or milliseconds")
     for name, unit in _UNITS.items():
         if _PLAUSIBLE_HZ[0] < 1 / (period * unit) < _PLAUSIBLE_HZ[1]:
-            notes.append(f"{clock.name!r} names no unit and is read as {name}; if that is wrong, give --fs")
+            if name != "seconds" or period > _CLEARLY_SECONDS:
+                notes.append(
+                    f"{clock.name!r} names no unit and is read as {name}; if that is wrong, give --fs"
+                )
             return unit
     raise FileError(f"it names no unit, and rises by {period:g} a row")
 

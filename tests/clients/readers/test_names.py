@@ -10,7 +10,7 @@ from boundfree_client.readers.names import is_time, kind_of
         ("ecg", ["II", "aVR", "V", "MCL1", "MLII", "Lead II", "SNUADC/ECG_V5", "EKG"]),
         ("resp", ["RESP", "Thorax", "Resp chest", "CO2"]),
         ("abp", ["ABP", "SNUADC/ART"]),
-        (None, ["hr", "Resp rate", "ART_MBP", "start", "value", "ecg and ppg", "ppg_time", "SpO2"]),
+        (None, ["hr", "Resp rate", "ART_MBP", "start", "value", "v", "ecg and ppg", "ppg_time", "SpO2"]),
     ],
 )
 def test_kinds(kind, names):

@@ -65,6 +65,7 @@ REFUSED = {
     "runs backwards at sample 1001": table() + table(None),
     "'PLETH' has no values": table(row="{t},,37"),
     "save the table as CSV": b"PK\x03\x04rest",
+    "line 4 opens a quote and does not close it": with_line(table(), 4, '0.02,1000,"warm'),
     "it is not text": bytes(range(256)),
 }
 
@@ -110,6 +111,11 @@ WITH_A_RATE = {
     "quoted": table('"Time","PLETH"', '"{t:.3f}","{x}"'),
     "titles": "sep=,\nWard 3, bed 2\nExported: 2024-03-05 10:00\n,,\n" + table(),
     "units": table("Time,PLETH,Temp\nms,mV,°C", "{ms:.0f},{x},37"),
+    "unusual units": table("Time,PLETH,Temp\nsec,arbitrary,degrees"),
+    "figures above": "Age,Weight,Height\n54,70,180\n\n" + table(),
+    "aligned names with spaces": table("Time s  PPG green", "{t:.3f} {x}"),
+    "r": table('"t" "ppg"', '"{n}" {t} {x}'),
+    "numbered samples": table("sample,time,value", "{n},{t},{x}") + "\x1a",
     "physionet": table("'Elapsed time','PLETH'\n'hh:mm:ss.mmm','NU'", "'0:{t:06.3f}',{x}"),
     "numpy": table("# time ppg", "{t:.18e} {x:.18e}"),
     "pandas": table(",time_ms,ppg", "{n},{ms},{x}"),
@@ -139,6 +145,7 @@ WITHOUT_A_RATE = {
     "one row": ",".join(map(str, VALUES)),
     "one row of decimal commas": european(",".join(map(str, VALUES))) + ";\n",
     "one row with spaces": " ".join(map(str, VALUES)) + "\n",
+    "one row with separators after it": ",".join(map(str, VALUES)) + ",,,\n",
     "a list": str(VALUES.tolist()),
     "an unnamed series": table(",0", "{n},{x}"),
     "a counter": table("time,ppg", "{n},{x}"),
@@ -182,6 +189,11 @@ def test_empty_lines_are_spacing_unless_they_come_in_runs(read):
     recording = read("1\n\n2\n\n\n\n3\n\n\n\n\n", fs=10)
     np.testing.assert_array_equal(recording.samples, [1, 2, np.nan, np.nan, np.nan, 3])
     assert len(recording.notes) == 2
+
+
+def test_a_kind_against_the_name_is_noted(read):
+    recording = read(table("t,PLETH", "{t},{x}"), signal="ecg")
+    assert (recording.signal, recording.notes) == ("ecg", ("'PLETH' is named like ppg, but is taken as ecg",))
 
 
 def test_fs_overrides_the_time_column_and_says_so(read):

@@ -69,10 +69,12 @@ def _pieces(file: TextFile) -> Iterator[tuple[int, str]]:
 def _cells(file: TextFile, delimiter: str, line: int, skip: int) -> Iterator[Cells]:
     rest, count = "", 0
     for piece in chain((piece for number, piece in _pieces(file) if number == line), [None]):
-        if piece is None:
-            cells = [last] if (last := rest.strip("] \n")) else []
-        else:
-            *cells, rest = _split(rest + piece, delimiter)
+        # The last cell and the separators after it wait for the next piece. At the line's end those go.
+        text = rest + (piece or "")
+        filled = text.rstrip(f"{delimiter}] \n")
+        cells = _split(filled, delimiter)
+        if piece is not None:
+            rest = cells.pop() + text[len(filled) :]
         first = max(0, skip - count)
         if cells[first:]:
             yield Cells(cells[first:], f"line {line}, cell", range(count + first + 1, count + len(cells) + 1))

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 from boundfree_client.readers.text.dates import is_clock
@@ -28,13 +29,26 @@ def is_remark(line: str) -> bool:
     )
 
 
-def split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+def split(lines: Iterable[str], delimiter: str, skipped: int = 0) -> Iterator[list[str]]:
     """An empty line has no cells. In a single column, `""` is an empty cell and keeps its quotes."""
     if delimiter == NOTHING:
         return ([bare] if (bare := line.strip()) else [] for line in lines)
     if delimiter == SPACES:
         return (_SPACES.split(bare) if (bare := line.strip()) else [] for line in lines)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    return _quoted_cells(lines, delimiter, skipped)
+
+
+def _quoted_cells(lines: Iterable[str], delimiter: str, skipped: int) -> Iterator[list[str]]:
+    """A quote left open would swallow the samples below it."""
+    reader, count = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    with suppress(csv.Error):  # a cell that has grown past the module's limit
+        for row in reader:
+            if reader.line_num > count + 1:
+                break
+            count += 1
+            yield row
+    if reader.line_num > count:
+        raise FileError(f"line {skipped + count + 1} opens a quote and does not close it, or is far too long")
 
 
 def delimiter_of(lines: Sequence[str], decimal: str | None) -> str:
