@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 
 from tests.bridges import bridge_to
 from tests.nodes import PATIENCE_S, clean_environment
+from tests.watching import leaving_no_channels
 
 PAGE = (Path(__file__).parents[2] / "docs" / "sending.md").read_text(encoding="utf-8")
 EXAMPLES = {
@@ -28,6 +29,12 @@ STORED = {
     "FHIR": ("monitor7-ppg", 4, [256, 265, None, 280.5]),
     "HL7 v2": ("ICU-2-23-ppg", 4, [256, 265, None, 280.5]),
 }
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _tidy(node):
+    with leaving_no_channels(node):
+        yield
 
 
 def run(*command):
