@@ -7,7 +7,8 @@ import { Tile } from "./tile.js";
 
 /** Tiles that do not fit in one frame's share wait for the next, so that input stays prompt. */
 const FRAME_SHARE_MS = 5;
-const STATE_EVERY_MS = 250;
+/** Drawing a few tiles in every frame would have the browser compose the screen 60 times a second. */
+const ROUND_EVERY_MS = 200;
 /** In CSS pixels. Below the least size the ward scrolls instead. */
 const TILE = { leastWidth: 280, leastHeight: 124, mostWidth: 940, aspect: 1.6, compactBelow: 200 };
 
@@ -20,7 +21,8 @@ export class WardView {
   #beds = null;
   /** @type {Tile[]} */
   #tiles = [];
-  #turn = 0;
+  /** @type {Tile[]} Those that this round has yet to draw. */
+  #round = [];
   #statedAt = -Infinity;
   #sight = new IntersectionObserver((entries) => {
     for (const { target, isIntersecting } of entries) {
@@ -50,15 +52,13 @@ export class WardView {
   /** @param {number} now */
   frame(now) {
     if (this.#beds !== this.#ward.beds) this.#build();
-    if (now - this.#statedAt > STATE_EVERY_MS) {
+    if (now - this.#statedAt > ROUND_EVERY_MS) {
       this.#statedAt = now;
       for (const tile of this.#tiles) tile.showState();
+      if (!this.#round.length) this.#round = this.#tiles.filter((tile) => tile.due);
     }
     const deadline = performance.now() + FRAME_SHARE_MS;
-    for (let left = this.#tiles.length; left > 0 && performance.now() < deadline; left--) {
-      const tile = this.#tiles[this.#turn++ % this.#tiles.length];
-      if (tile.due) tile.draw();
-    }
+    while (this.#round.length && performance.now() < deadline) this.#round.pop()?.draw();
   }
 
   /**
