@@ -21,6 +21,7 @@ COMMANDS = {
     "compare": "rank the forecasters on a recording, by index D and by cost",
     "bench": "measure what a hop costs on this machine",
     "backup": "copy a node's log, running or not, to a new data directory",
+    "migrate": "copy a stopped node's log into a cluster",
 }
 
 

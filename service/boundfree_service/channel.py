@@ -14,6 +14,8 @@ from boundfree_service.timeline import Clock
 
 ID_PATTERN = r"^[A-Za-z0-9_-]{1,64}$"
 LARGEST_INDEX = 2**50
+LARGEST_CHUNK = 32_768
+"""Samples. Twice this still fits a NATS message."""
 SHARDS = 32
 """Channels are leased to nodes in this many groups. It is part of a cluster's stored format."""
 

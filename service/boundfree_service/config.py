@@ -135,6 +135,10 @@ class Config(BaseSettings):
         )
 
     @property
+    def max_log_bytes(self) -> float | None:
+        return self.max_log_mb and self.max_log_mb * 1e6
+
+    @property
     def retention_s(self) -> float:
         return self.retention_h * 3600
 

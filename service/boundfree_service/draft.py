@@ -9,14 +9,22 @@ import numpy as np
 
 from boundfree import Budget, InputError, Settings
 from boundfree_service.admission import Admission
-from boundfree_service.channel import LARGEST_INDEX, Channel, Chunk, Entry, Notice, Recording, assemble
+from boundfree_service.channel import (
+    LARGEST_CHUNK,
+    LARGEST_INDEX,
+    Channel,
+    Chunk,
+    Entry,
+    Notice,
+    Recording,
+    assemble,
+)
 from boundfree_service.errors import RefusalError, no_such_channel
 from boundfree_service.log import Head, Log
 from boundfree_service.pace import Pace
 from boundfree_service.post import Post
 from boundfree_service.timeline import MOST_JITTER_S, digest_of, place
 
-_LARGEST_CHUNK = 32_768  # samples; well inside what a NATS message may hold
 _LONGEST_INTERVAL_S = 30.0
 _NOTICE_S = 60.0
 
@@ -209,8 +217,8 @@ class Draft:
             "notices": self._noting(channel, "rate_mismatch", mismatch),
         }
         origin, after = before.origin if before.next else chunk.start, before.next
-        for offset in range(0, len(chunk.samples), _LARGEST_CHUNK):
-            piece = Chunk(chunk.start + offset, chunk.samples[offset : offset + _LARGEST_CHUNK], chunk.digest)
+        for offset in range(0, len(chunk.samples), LARGEST_CHUNK):
+            piece = Chunk(chunk.start + offset, chunk.samples[offset : offset + LARGEST_CHUNK], chunk.digest)
             piece_end = end_time - (chunk.stop - piece.stop) / fs
             recording = Recording(before.number, fs, before.session, origin, piece.stop, piece_end)
             self.entries.append(Entry(replace(channel, recording=recording, **arrival), piece, after))

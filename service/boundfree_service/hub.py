@@ -15,7 +15,8 @@ from boundfree_service.wire import View
 class Topic:
     """One channel's feeds."""
 
-    def __init__(self) -> None:
+    def __init__(self, stale_after_s: float) -> None:
+        self._stale_after_s = stale_after_s
         self.feeds: dict[View, Feed] = {}
         self._channel: Channel | None = None
         self._fence = 0
@@ -28,7 +29,9 @@ class Topic:
         if report.fence < self._fence or (known and channel.epoch < known.epoch):
             return  # from a former owner
         self._fence = report.fence
-        if update is None or (channel.epoch, update.next) <= self._reached:
+        # After a pause of this node, reports that are long out of date wait in its socket.
+        outdated = channel.is_stale(time.time(), self._stale_after_s)
+        if update is None or outdated or (channel.epoch, update.next) <= self._reached:
             self.learn(channel)
             return
         self._reached = channel.epoch, update.next
@@ -48,10 +51,15 @@ class Topic:
         if not known or known.heading != channel.heading or unanalysed:
             self._announce(channel)
 
-    def check_pulse(self, stale_after_s: float) -> None:
+    def check_pulse(self) -> None:
         """This is judged here and not by the engine, since it may be the engine that died."""
         channel, silent_s = self._channel, time.monotonic() - self._heard_at
-        if channel and channel.next and not self._stopped and silent_s > channel.patience_s(stale_after_s):
+        if (
+            channel
+            and channel.next
+            and not self._stopped
+            and silent_s > channel.patience_s(self._stale_after_s)
+        ):
             self._stopped = True
             self._announce(channel)
 
@@ -70,7 +78,7 @@ class Hub:
     async def reading(
         self, channel_id: str, view: View, reader: Callable[[Frame], None]
     ) -> AsyncIterator[Topic]:
-        topic = self._topics.setdefault(channel_id, Topic())
+        topic = self._topics.setdefault(channel_id, Topic(self._stale_after_s))
         feed = topic.feeds.setdefault(view, Feed(view))
         feed.readers.add(reader)
         try:
@@ -92,7 +100,7 @@ class Hub:
 
     def check_pulses(self) -> None:
         for topic in self._topics.values():
-            topic.check_pulse(self._stale_after_s)
+            topic.check_pulse()
 
     async def _align(self, channel_id: str) -> None:
         """Listen if there is a topic by now, however joining and leaving have crossed."""

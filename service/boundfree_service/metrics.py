@@ -42,6 +42,7 @@ class Metrics:
         self.drops = counter("dropped_updates", "Live updates that a slow reader did not get")
         self.slow_closes = counter("slow_readers_closed", "Websockets closed for not reading")
         self.ready = gauge("ready", "Whether the node is ready")
+        self.nodes = gauge("nodes", "Nodes that this one hears, itself included")
         self.load = gauge("load_ratio", "The channels' budgets over the capacity")
         self._channels = gauge("channels", "Channels analysed on this node", "state")
         self._stale = gauge(

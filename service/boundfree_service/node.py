@@ -6,7 +6,10 @@ import logging
 import threading
 from collections.abc import Awaitable, Callable
 from concurrent.futures import Future
+from functools import partial
+from importlib.util import find_spec
 
+from boundfree import MissingExtraError
 from boundfree.warmup import compile_kernels
 from boundfree_service.admission import Admission
 from boundfree_service.analysis import Workshop
@@ -26,17 +29,32 @@ from boundfree_service.workers import Pool, Turnstile
 logger = logging.getLogger(__name__)
 
 
+Parts = tuple[Log, Callable[[Workshop], Delivery]]
+
+
+def _single_parts(config: Config) -> Parts:
+    return SqliteLog(config.data_dir, config.retention_s, config.max_log_bytes), LocalDelivery
+
+
+def cluster_parts(config: Config) -> Parts:
+    if find_spec("nats") is None:
+        raise MissingExtraError("A cluster", "cluster")
+    from boundfree_service.cluster.broker import Broker
+    from boundfree_service.cluster.delivery import NatsDelivery
+    from boundfree_service.log.jetstream import JetStreamLog
+
+    broker = Broker(config)
+    return JetStreamLog(broker, config.retention_s, config.max_log_bytes), partial(NatsDelivery, broker)
+
+
 class Node:
-    """The only place that knows which log and which delivery are in use."""
+    """Nothing beneath it knows which log and which delivery are in use."""
 
     def __init__(self, config: Config) -> None:
         self.config, self.metrics = config, Metrics()
         self._pools = Pool(config.workers, "live"), Pool(config.workers, "backlog")
-        self.log: Log
-        self.delivery: Delivery
-        most_bytes = config.max_log_mb and config.max_log_mb * 1e6
-        self.log = SqliteLog(config.data_dir, config.retention_s, most_bytes)
-        self.delivery = LocalDelivery(self._workshop())
+        self.log, make_delivery = cluster_parts(config) if config.nats else _single_parts(config)
+        self.delivery = make_delivery(Workshop(self.log, *self._pools, self.metrics, config.stale_after_s))
         self.admission = Admission(config, self.log, lambda: self.delivery.nodes)
         self.ingest = Ingest(self.log, self.admission, config.limits, self.metrics)
         self.past = Past(self.log)
@@ -45,19 +63,15 @@ class Node:
         self.subscribers = 0
         self._starting: str | None = "the kernels are being compiled"
 
-    def _workshop(self) -> Workshop:
-        return Workshop(self.log, *self._pools, self.metrics, self.config.stale_after_s)
-
     @property
     def problem(self) -> str | None:
         """Why the node is not ready, if so."""
-        return self._starting or self.log.problem
+        return self.log.problem or self._starting
 
     async def run(self) -> None:
         """Get ready, then do the chores until cancelled."""
-        await _on_daemon_thread(compile_kernels)
-        self._starting = "the log is not open yet"
-        await self.log.open()
+        await asyncio.gather(_on_daemon_thread(compile_kernels), self.log.open())
+        self._starting = "the node is taking its share of the channels"
         await self.delivery.open()
         # The compiler leaves so many objects that a full collection over them would stall every channel.
         gc.freeze()
@@ -88,6 +102,7 @@ class Node:
         return _unanalysed(channel)
 
     async def statuses(self) -> list[Status]:
+        await self.log.refresh()
         analysed = {status.channel.id: status for status in await self.delivery.statuses()}
         return [
             analysed.get(name) or _unanalysed(channel) for name, channel in sorted(self.log.directory.items())

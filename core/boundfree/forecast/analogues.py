@@ -97,7 +97,7 @@ def weigh_analogues(shape: Singles, ends: Indices, taper: Doubles, stride: int) 
 
 @kernel
 def _solve_for_ones(matrix: Doubles) -> Doubles:
-    """By elimination in place; a positive definite matrix needs no pivoting. LAPACK would cost more to call."""
+    """By elimination in place, which needs no pivoting as the matrix is positive definite."""
     size = len(matrix)
     solution = np.ones(size)
     for step in range(size):

@@ -25,7 +25,7 @@ class Scorecard:
         self._promise, self._level = promise, level
 
     def confidence(self, outcome: Doubles) -> float:
-        """The share of the variance that recent forecasts explained, the present trial's `outcome` included."""
+        """The share of the variance that recent forecasts explained, with the present trial's so far."""
         error, baseline = _errors(outcome, self._promise, self._level, self._stride)
         error, baseline = self._error + error, self._baseline + baseline
         return 1 - error / baseline if error < baseline else 0.0

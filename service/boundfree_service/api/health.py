@@ -30,6 +30,7 @@ async def metrics(request: Request) -> Response:
     grant_of(request).require("read", "")
     node = node_of(request)
     node.metrics.ready.set(node.problem is None)
+    node.metrics.nodes.set(node.delivery.nodes)
     node.metrics.subscribers.set(node.subscribers)
     node.metrics.load.set(
         sum(channel.budget.load for channel in node.log.directory.values()) / node.admission.capacity

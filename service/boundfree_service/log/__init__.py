@@ -40,6 +40,9 @@ class Log(Protocol):
 
     async def close(self) -> None: ...
 
+    async def refresh(self) -> None:
+        """Bring the directory up to date."""
+
     async def head(self, channel_id: str) -> Head:
         """As of now."""
 

@@ -59,6 +59,9 @@ class SqliteLog:
     async def close(self) -> None:
         await asyncio.to_thread(self._resources.close)
 
+    async def refresh(self) -> None:
+        """Nobody else changes the directory."""
+
     async def head(self, channel_id: str) -> Head:
         return self.last_known(channel_id)
 

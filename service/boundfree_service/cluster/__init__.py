@@ -1,0 +1,1 @@
+"""Many nodes on one NATS JetStream cluster. Needs the `cluster` extra."""

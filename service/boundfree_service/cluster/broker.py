@@ -1,0 +1,196 @@
+"""The connection to NATS, and the few JetStream calls that the log and the leases are built on."""
+
+import asyncio
+import logging
+import re
+import ssl
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, NamedTuple, TypeVar
+
+import nats.errors
+import orjson
+from nats.aio.client import Client
+from nats.aio.msg import Msg
+from nats.aio.subscription import Subscription
+from nats.js.api import KeyValueConfig, StreamConfig
+from nats.js.errors import APIError, NotFoundError
+from nats.js.kv import KeyValue
+
+from boundfree_service.config import Config
+from boundfree_service.errors import RefusalError, StartupError, log_full, unavailable
+from boundfree_service.log import RacedError
+from boundfree_service.log.codec import FORMAT_VERSION, check_format
+
+Result = TypeVar("Result")
+
+logger = logging.getLogger(__name__)
+
+REPLICAS = 3
+TIMEOUT_S = 2.0
+_STAMP = f"boundfree format {FORMAT_VERSION}"
+_RETRY_S = 0.5
+_BATCH_BYTES = 2**21
+_WRONG_LAST_SEQUENCE = (10071, 10164)
+_NO_ROOM = (10002, 10023, 10047, 10077)
+
+
+class Stored(NamedTuple):
+    sequence: int
+    data: bytes
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    """Says what went wrong with NATS in the log's own terms."""
+    try:
+        yield
+    except APIError as error:
+        if error.err_code in _WRONG_LAST_SEQUENCE:
+            raise RacedError from error
+        if error.err_code in _NO_ROOM:
+            raise log_full() from error
+        raise unavailable(f"the broker refused ({error.description or type(error).__name__})") from error
+    except (nats.errors.Error, OSError) as error:
+        raise unavailable(f"the broker did not answer ({error or type(error).__name__})") from error
+
+
+class Broker:
+    def __init__(self, config: Config) -> None:
+        for url in config.nats:
+            if not re.fullmatch(r"(nats|tls)://([^@/\s]+@)?([\w.-]+|\[[0-9a-fA-F:]+\])(:\d{1,5})?", url):
+                raise StartupError(f"nats must be URLs like nats://host:4222, got {url.rpartition('@')[2]!r}")
+        self.namespace = config.broker.namespace
+        self.client = Client()
+        self.jetstream = self.client.jetstream(timeout=TIMEOUT_S)
+        self.last_error = "no answer yet"
+        self._options = _connection_options(config)
+
+    async def connect(self) -> None:
+        """Waits for as long as it takes."""
+
+        async def note(error: Exception) -> None:
+            if (text := str(error) or type(error).__name__) != self.last_error:
+                logger.warning("broker trouble", extra={"cause": text})
+            self.last_error = text
+
+        await self.client.connect(**self._options, error_cb=note)
+
+    async def close(self) -> None:
+        if self.client.is_connected:
+            with suppress(nats.errors.Error, OSError):
+                await self.client.flush(1)
+        with suppress(nats.errors.Error, OSError, AttributeError):  # it may never have connected
+            await self.client.close()
+
+    async def subscribe(self, subject: str, handle: Callable[[Msg], Awaitable[None]]) -> Subscription:
+        with refusing():
+            return await self.client.subscribe(
+                f"{self.namespace}.{subject}", cb=handle, pending_bytes_limit=2**24
+            )
+
+    async def ensure_stream(self, wanted: StreamConfig) -> None:
+        """Create it, or check its format and bring its retention up to date."""
+
+        async def ensure() -> None:
+            assert wanted.name
+            try:
+                found = (await self.jetstream.stream_info(wanted.name)).config
+            except NotFoundError:
+                await self.jetstream.add_stream(wanted, description=_STAMP, num_replicas=REPLICAS)
+                return
+            _check_stamp(found)
+            if (found.max_age, found.max_bytes) != (wanted.max_age, wanted.max_bytes):
+                await self.jetstream.update_stream(
+                    wanted, description=_STAMP, num_replicas=found.num_replicas
+                )
+
+        await self.insist(ensure)
+
+    async def ensure_bucket(self, name: str, ttl_s: float | None = None) -> KeyValue:
+        async def ensure() -> KeyValue:
+            bucket = f"{self.namespace}_{name}"
+            try:
+                _check_stamp((await self.jetstream.stream_info(f"KV_{bucket}")).config)
+            except NotFoundError:
+                config = KeyValueConfig(bucket, _STAMP, ttl=ttl_s, replicas=REPLICAS, direct=True)
+                return await self.jetstream.create_key_value(config)
+            return await self.jetstream.key_value(bucket)
+
+        return await self.insist(ensure)
+
+    async def last(self, stream: str, subject: str) -> Stored | None:
+        """A subject's newest message, from the stream's leader, and so never an outdated one."""
+        with refusing(), suppress(NotFoundError):
+            found = await self.jetstream.get_msg(stream, subject=subject)
+            return Stored(found.seq or 0, found.data or b"")
+        return None
+
+    async def batch(self, stream: str, subject: str, sequence: int, most: int) -> list[Stored]:
+        """A subject's messages from a sequence on. Any replica answers, so the newest may be missing."""
+        request = {"seq": sequence, "next_by_subj": subject, "batch": most, "max_bytes": _BATCH_BYTES}
+        found: list[Stored] = []
+        done: asyncio.Future[str] = asyncio.get_running_loop().create_future()
+
+        async def take(reply: Msg) -> None:
+            headers = reply.headers or {}
+            if "Status" not in headers:
+                found.append(Stored(int(headers["Nats-Sequence"]), reply.data))
+            elif not done.done():
+                done.set_result(headers["Status"])
+
+        with refusing():
+            inbox = await self.client.subscribe(self.client.new_inbox(), cb=take)
+            try:
+                await self.client.publish(
+                    f"$JS.API.DIRECT.GET.{stream}", orjson.dumps(request), inbox.subject
+                )
+                status = await asyncio.wait_for(done, 2 * TIMEOUT_S)
+            finally:
+                await inbox.unsubscribe()
+        if status not in ("204", "404"):  # the end of the batch, or nothing found
+            raise unavailable(f"the broker answered a read with {status}")
+        return found
+
+    async def insist(self, step: Callable[[], Awaitable[Result]]) -> Result:
+        """A cluster that is starting refuses or ignores everything for a while."""
+        while True:
+            try:
+                with refusing():
+                    return await step()
+            except RefusalError as refusal:
+                self.last_error = refusal.detail.removesuffix("; try again")
+                await asyncio.sleep(_RETRY_S)
+
+
+def _check_stamp(config: StreamConfig) -> None:
+    stamp = re.fullmatch(r"boundfree format (\d+)", config.description or "")
+    if not stamp:
+        raise StartupError(f"the stream {config.name} is not boundfree's: choose another broker.namespace")
+    check_format(int(stamp[1]), f"the stream {config.name}")
+
+
+def _connection_options(config: Config) -> dict[str, Any]:
+    broker, tls = config.broker, None
+    try:
+        if broker.ca_file or broker.cert_file or any(url.startswith("tls:") for url in config.nats):
+            tls = ssl.create_default_context(cafile=broker.ca_file)
+            if broker.cert_file:
+                tls.load_cert_chain(broker.cert_file, broker.key_file)
+        if broker.credentials_file:
+            broker.credentials_file.read_bytes()
+    except OSError as error:
+        raise StartupError(f"cannot load the files that the broker section names: {error}") from None
+    return {
+        "servers": list(config.nats),
+        "name": "boundfree",
+        "user": broker.user,
+        "password": broker.password and broker.password.get_secret_value(),
+        "token": broker.token and broker.token.get_secret_value(),
+        "user_credentials": broker.credentials_file and str(broker.credentials_file),
+        "tls": tls,
+        "max_reconnect_attempts": -1,
+        "reconnect_time_wait": 0.25,
+        "ping_interval": 1,
+        "max_outstanding_pings": 4,
+    }
