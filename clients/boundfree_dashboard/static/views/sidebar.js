@@ -35,7 +35,7 @@ export class Sidebar {
     const listed = bed.channels.find(({ id }) => id === focus.id) ?? focus;
     const warnings = warningsOf(listed);
     setText(part("#bed-name"), bed.name);
-    setText(part("#channel-name"), focus.id);
+    setText(part("#channel-name"), focus.id === bed.name ? "" : focus.id);
     setAttribute(part("#chart"), "data-state", status.state);
     this.#badge.show({ ...status, detail: "" });
     this.#cover.show(status);
