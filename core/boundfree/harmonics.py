@@ -156,10 +156,9 @@ def _search(problem: _Problem, low: float, high: float) -> float:
     tallest = grid[peaks[np.argsort(-summed[peaks])[:_CANDIDATES]]]
     explained, cycles = max(_refine(problem, float(peak), step, low, high) for peak in tallest)
     # Every fraction of the fundamental fits as well as it does: take the highest multiple that loses little.
-    noise = max(problem.values @ problem.values - explained, 0.0) / len(problem.values)
-    enough = explained - max(
-        _NEGLIGIBLE_SHARE * explained, 2 * noise * math.log(size) * problem.harmonics**0.5
-    )
+    noise = max(float(problem.values @ problem.values) - explained, 0.0) / len(problem.values)
+    by_chance = 2 * noise * math.log(size) * math.sqrt(problem.harmonics)
+    enough = explained - max(_NEGLIGIBLE_SHARE * explained, by_chance)
     for multiple in range(min(problem.order(cycles), int((high + step) / cycles)), 1, -1):
         higher = min(multiple * cycles, high)
         if problem.solve(higher, problem.order(higher))[1] >= max(enough, explained / 2):
@@ -173,8 +172,8 @@ def _refine(problem: _Problem, cycles: float, step: float, low: float, high: flo
     for _ in range(_REFINEMENTS):
         before, middle, after = (problem.solve(cycles + side * step, order)[1] for side in (-1, 0, 1))
         bend = 2 * middle - before - after
-        shift = (after - before) / (2 * bend) if bend > 0 else 2 * np.sign(after - before)
-        cycles = min(max(cycles + step * min(max(float(shift), -2), 2), low), high)
+        shift = (after - before) / (2 * bend) if bend > 0 else math.copysign(2, after - before)
+        cycles = min(max(cycles + step * min(max(shift, -2.0), 2.0), low), high)
         step /= 1 if abs(shift) > 1 else 8
     return middle, cycles
 

@@ -9,6 +9,9 @@ from boundfree.jit import kernel
 from boundfree.vitals.evidence import value_at
 from boundfree.vitals.modulation import median_size
 
+UNEVEN = 0.05
+"""Beats are uneven if their intervals depart from the mean by more than this share."""
+
 _FEWEST_BEATS = 4
 _FAINTEST_PULSE, _FAINTEST_QRS = 0.15, 0.75  # of the usual height
 _DICROTIC, _T_WAVE = 8, 6  # points: what follows a beat this closely is part of it
@@ -19,64 +22,67 @@ _MISSED = 1.6  # cycles of the ridge from one pulse to the next
 
 @kernel
 def count_beats(
-    points: Doubles, phase: Doubles, is_pulse: bool, span: float, recent: float
+    points: Doubles, phase: Doubles, is_pulse: bool, cycles: float, recent: float, span: float
 ) -> tuple[float, float, float, float]:
-    """Count the upstrokes of a pulse, or the peaks of a QRS envelope, in the last `span` points.
+    """Count the upstrokes of a pulse, or the peaks of a QRS envelope.
+
+    Args:
+        phase, cycles: The ridge's phase at each point, and its cycles per point of late.
+        recent, span: How many of the newest points are counted if their beats are even, and if not.
 
     Returns:
-        Beats per point; peaks per cycle of the ridge; how alike they are, up to 1; and how uneven those in the
-        `recent` points are. All are 0 if there are too few.
+        Beats per point; peaks per cycle of the ridge; how alike they are, up to 1; and how uneven the recent
+        ones are. All are 0 if there are too few.
     """
     marks = points.copy()
     if is_pulse:
         for i in range(len(points)):
             marks[i] = points[min(i + 1, len(points) - 1)] - points[max(i - 1, 0)]
-    faintest, most_apart = (_FAINTEST_PULSE, _DICROTIC) if is_pulse else (_FAINTEST_QRS, _T_WAVE)
-    beats, first, late = _find_beats(marks, phase, faintest, most_apart), 0, 0
-    for beat in beats:
-        first += beat < len(points) - span
-        late += beat < len(points) - recent
-    counted = beats[first:]
-    if len(counted) < _FEWEST_BEATS:
+    faintest, echo = (_FAINTEST_PULSE, _DICROTIC) if is_pulse else (_FAINTEST_QRS, _T_WAVE)
+    beats = _peaks(marks, faintest * _usual_top(marks, phase), min(round(_APART_CYCLES / cycles), echo))
+    if len(beats) < _FEWEST_BEATS:
+        return 0.0, 0.0, 0.0, 0.0
+    uneven = _unevenness(_since(beats, len(points) - recent))
+    counted = _since(beats, len(points) - (span if uneven > UNEVEN else recent))
+    if counted[0] < len(points) - span:
         return 0.0, 0.0, 0.0, 0.0
     intervals, missed = len(counted) - 1, _missed_beats(counted, phase) if is_pulse else 0
-    return (
-        (intervals + missed) / (counted[-1] - counted[0]),
-        intervals / (value_at(phase, counted[-1]) - value_at(phase, counted[0])),
-        _resemblance(marks, counted),
-        _unevenness(beats[min(late, len(beats) - _FEWEST_BEATS) :]),
-    )
+    per_cycle = intervals / (value_at(phase, counted[-1]) - value_at(phase, counted[0]))
+    return (intervals + missed) / (counted[-1] - counted[0]), per_cycle, _resemblance(marks, counted), uneven
 
 
 @kernel
-def _find_beats(marks: Doubles, phase: Doubles, faintest: float, most_apart: int) -> Doubles:
-    """The fractional positions of the peaks that stand clear of any taller one.
-
-    Args:
-        marks: Has a peak at each beat.
-        phase: The ridge's, in cycles.
-        faintest: The least height of a beat, as a share of the usual top of a cycle.
-        most_apart: How many points a beat may shadow on each side, however slow the rhythm.
-    """
+def _usual_top(marks: Doubles, phase: Doubles) -> float:
     tops = np.zeros(int(phase[-1] - phase[0]) + 1)
     for i, mark in enumerate(marks):
         cycle = int(phase[i] - phase[0])
         tops[cycle] = max(tops[cycle], mark)
-    least, apart = (
-        faintest * median_size(tops),
-        min(round(_APART_CYCLES * len(marks) / len(tops)), most_apart),
-    )
-    beats, count = np.empty(len(marks)), 0
+    return median_size(tops)
+
+
+@kernel
+def _peaks(marks: Doubles, least: float, apart: int) -> Doubles:
+    """The fractional positions of the peaks above `least` with nothing taller within `apart` points."""
+    peaks, count = np.empty(len(marks)), 0
     for i in range(max(_BEFORE + 1, apart), len(marks) - _AFTER - 1):
-        tallest = marks[i] > least and marks[i] > marks[i - 1]
-        for near in range(i - apart, min(i + apart + 1, len(marks))):
-            tallest = tallest and marks[i] >= marks[near]
-        if tallest and marks[i] >= marks[i + 1]:
-            beats[count] = i + (marks[i + 1] - marks[i - 1]) / (
-                2 * (2 * marks[i] - marks[i - 1] - marks[i + 1])
-            )
-            count += 1
-    return beats[:count]
+        below, at, above = marks[i - 1], marks[i], marks[i + 1]
+        if at > least and below < at >= above:
+            tallest = at
+            for near in range(i - apart, min(i + apart + 1, len(marks))):
+                tallest = max(tallest, marks[near])
+            if at == tallest:
+                peaks[count] = i + (above - below) / (2 * ((at - below) + (at - above)))
+                count += 1
+    return peaks[:count]
+
+
+@kernel
+def _since(beats: Doubles, place: float) -> Doubles:
+    """Those from `place` on, or the last few if they are fewer."""
+    first = 0
+    while first < len(beats) - _FEWEST_BEATS and beats[first] < place:
+        first += 1
+    return beats[first:]
 
 
 @kernel

@@ -6,18 +6,18 @@ import numpy as np
 
 from boundfree.arrays import Doubles
 from boundfree.jit import kernel
-from boundfree.vitals.phase import cycle_edges
+from boundfree.vitals.phase import cycle_edges, turn
 
 _KNEE = 1.5  # times the mean slope
-_FADED = 0.2
-_STRONG_BLOCKS = 0.3
+_FADED, _STRONG_BLOCKS = 0.2, 0.3  # a pause swings under a fifth as far as three blocks in ten
+_ONSET = 0.1  # or under a tenth as far as the newest
 
 
 @kernel
 def resumed_at(points: Doubles, block: int, stride: int) -> int:
     """Where the last pause ended: 0 if there was none, and `len(points)` if it goes on.
 
-    A pause is a block whose swing about a straight line is a small part of that of the strong blocks.
+    A pause is a block whose swing about a straight line is a small part of that of other blocks.
     """
     swings, middle = np.empty((len(points) - block) // stride + 1), (block - 1) / 2
     for back in range(len(swings)):
@@ -33,7 +33,7 @@ def resumed_at(points: Doubles, block: int, stride: int) -> int:
         louder = 0
         for swing in swings:
             louder += _FADED**2 * swing > swings[back]
-        if louder > _STRONG_BLOCKS * len(swings):
+        if louder > _STRONG_BLOCKS * len(swings) or _ONSET**2 * swings[0] > swings[back]:
             return len(points) - back * stride
     return 0
 
@@ -69,10 +69,9 @@ def second_harmonic(points: Doubles, phase: Doubles) -> float:
     first = second = 0j
     for i in range(1, len(points)):
         # The slopes hold the same harmonics, each times its number, and none of the baseline.
-        slope, angle = points[i] - points[i - 1], 2 * math.pi * (phase[i] - math.floor(phase[i]))
-        turn = complex(math.cos(angle), math.sin(angle))
-        first += slope * turn
-        second += slope * turn * turn
+        slope, wave = points[i] - points[i - 1], turn(phase[i])
+        first += slope * wave
+        second += slope * wave * wave
     return abs(second) / (2 * abs(first) + 1e-300)
 
 

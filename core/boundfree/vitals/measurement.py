@@ -42,7 +42,9 @@ def measure(
         if not 1 / _JUMP < ridge[-back] / ridge[-back - 1] < _JUMP:
             span = min(span, max(least, (back - 1.0) * step))  # what came before a jump is no longer the rate
             break
-    cycles = _mean_speed(phase[count - min(heard, int(span)) :])
+    # The first moments after a pause may still belong to it.
+    settled = heard if heard == count else heard - min(heard // 3, block // 2)
+    cycles = _mean_speed(phase[count - min(settled, int(span)) :])
     wanted = max(3 * least, _JUDGED_CYCLES / cycles)
     judged = int(min(wanted, heard))
     columns, share = min(judged // step + 1, len(shares)), 0.0

@@ -12,6 +12,7 @@ _BASELINE, _AMPLITUDE, _FREQUENCY = range(3)
 _LAG_BEATS = 0.7
 _SHRINKAGE = 0.003  # over the unevenness: the regression acts on an uneven pulse, and hardly on an even one
 _SWEEPS = 6
+_DROPOUT, _DROPOUT_SHARE = 10, 0.15  # so many strides in a row, below this share of the amplitude
 _KNEE = 1.2  # times the median magnitude
 
 
@@ -20,12 +21,12 @@ def modulations(points: Doubles, phase: Doubles, stride: int) -> tuple[Doubles, 
     """How baseline, amplitude and frequency change from every `stride`th point to the next.
 
     Changes, unlike levels, are not ruled by slow drift. The first two are in units of the pulse's usual
-    amplitude, and the third in those of its usual frequency.
+    amplitude, and the third in those of its usual frequency. They begin after the last dropout.
 
     Returns:
         The changes, (3, count); the usual beats per stride; and the mean share by which beats depart from it.
     """
-    levels = _beat_by_beat(points, phase, stride)
+    levels = _since_dropout(_beat_by_beat(points, phase, stride))
     size, speed = median_size(levels[_AMPLITUDE]) + 1e-300, median_size(levels[_FREQUENCY])
     count = levels.shape[1] - 1
     changes, unevenness = np.empty((3, count)), 1e-9
@@ -68,6 +69,17 @@ def _beat_by_beat(points: Doubles, phase: Doubles, stride: int) -> Doubles:
             levels[_BASELINE, j] += weight * level[i]
             levels[_AMPLITUDE, j] += weight * math.sqrt(max(power[i], 0.0))
             levels[_FREQUENCY, j] += weight * stride / (edges[1, i] - edges[0, i])
+    return levels
+
+
+@kernel
+def _since_dropout(levels: Doubles) -> Doubles:
+    """What came after the last spell in which the pulse was far weaker than it is now."""
+    weakest, run = _DROPOUT_SHARE * median_size(levels[_AMPLITUDE, -4 * _DROPOUT :]), 0
+    for j in range(levels.shape[1] - 2 * _DROPOUT, -1, -1):
+        run = run + 1 if levels[_AMPLITUDE, j] < weakest else 0
+        if run == _DROPOUT:
+            return levels[:, j + _DROPOUT :].copy()
     return levels
 
 

@@ -18,7 +18,10 @@ _OVERSAMPLING = 6  # keeps aliases below 0.2% of what causes them
 _SIGMAS = 4
 _ORDER = 96
 _ABOVE_NOISE = 4.5  # times the median magnitude
-_FAINTEST = 0.02  # of the strongest ridge
+_ABOVE_ALIASES = 0.003  # of the largest
+_ROOM = 12  # resolutions
+_NEAR = 4  # resolutions
+_FAINTEST, _FAINTEST_NEAR = 0.02, 0.4  # of a stronger ridge
 
 
 class _Plan(NamedTuple):
@@ -67,17 +70,24 @@ class Oscillations:
         )
 
     def _peaks(self, sizes: Doubles, spacing_hz: float, largest_point: float) -> tuple[Ridge, ...]:
-        inner, noise = sizes[1:-1], np.partition(sizes, len(sizes) // 2)[len(sizes) // 2]
-        least = max(_ABOVE_NOISE * noise, 0.003 * sizes.max(), 1e-12 * largest_point, 1e-300)
+        # The median is the noise only if one ridge cannot fill half of the spectrum.
+        roomy = len(sizes) * spacing_hz > _ROOM * self._settings.resolution
+        inner, noise = sizes[1:-1], np.partition(sizes, len(sizes) // 2)[len(sizes) // 2] if roomy else 0.0
+        least = max(_ABOVE_NOISE * noise, _ABOVE_ALIASES * sizes.max(), 1e-12 * largest_point, 1e-300)
         peaks = 1 + np.flatnonzero((inner > sizes[:-2]) & (inner >= sizes[2:]) & (inner > least))
         # A Gaussian's logarithm is a parabola, so three bins give its top exactly.
         below, at, above = np.log(sizes[peaks + np.array([[-1], [0], [1]])] + 1e-300)
         shifts = (above - below) / (2 * (2 * at - below - above) + 1e-12)
         frequencies, amplitudes = (peaks + shifts) * spacing_hz, np.exp(at + (above - below) * shifts / 4)
         inside = np.flatnonzero((frequencies >= self._settings.fmin) & (frequencies <= self._settings.fmax))
-        best = inside[np.argsort(-amplitudes[inside])[:_MOST_RIDGES]]
-        return tuple(
-            Ridge(float(frequencies[k]), float(amplitudes[k]))
-            for k in best
-            if amplitudes[k] >= _FAINTEST * amplitudes[best[0]]
-        )
+        ridges: list[Ridge] = []
+        for k in inside[np.argsort(-amplitudes[inside])[: 2 * _MOST_RIDGES]]:
+            ridge = Ridge(float(frequencies[k]), float(amplitudes[k]))
+            if not any(self._is_shadow(ridge, stronger) for stronger in ridges):
+                ridges.append(ridge)
+        return tuple(ridges[:_MOST_RIDGES])
+
+    def _is_shadow(self, ridge: Ridge, stronger: Ridge) -> bool:
+        """A changing ridge throws lobes to its sides, where the forecast holds it steady."""
+        is_near = abs(ridge.frequency - stronger.frequency) < _NEAR * self._settings.resolution
+        return ridge.amplitude < (_FAINTEST_NEAR if is_near else _FAINTEST) * stronger.amplitude

@@ -7,6 +7,8 @@ import numpy as np
 from boundfree.arrays import Doubles
 from boundfree.jit import kernel
 
+_CIRCLE = np.exp(2j * np.pi * np.arange(1024) / 1024)
+
 
 @kernel
 def cycle_edges(phase: Doubles) -> Doubles:
@@ -58,17 +60,24 @@ def cycle_count(whole: Doubles, ridge: Doubles, rate: int, step: int, reach: int
     edges = cycle_edges(carrier)
     level, real, imaginary = cycle_mean(whole, carrier, edges), np.empty(count), np.empty(count)
     for i in range(count):
-        angle, swing = 2 * math.pi * (carrier[i] - math.floor(carrier[i])), whole[i] - level[i]
-        real[i], imaginary[i] = swing * math.cos(angle), -swing * math.sin(angle)
+        turned = (whole[i] - level[i]) * turn(-carrier[i])
+        real[i], imaginary[i] = turned.real, turned.imag
     for _ in range(2):
         real, imaginary = cycle_mean(real, carrier, edges), cycle_mean(imaginary, carrier, edges)
-    phase, before = np.empty(count), 0.0
-    for i in range(count):
-        ahead = math.atan2(imaginary[i], real[i]) / (2 * math.pi)
-        if i == 0:
-            phase[i] = carrier[i] + ahead
-        else:
-            gained = ahead - before - math.floor(ahead - before + 0.5)
-            phase[i] = phase[i - 1] + max(carrier[i] - carrier[i - 1] + gained, 1e-4)
-        before = ahead
+    phase = np.zeros(count)
+    for i in range(1, count):
+        along = real[i] * real[i - 1] + imaginary[i] * imaginary[i - 1]
+        across = imaginary[i] * real[i - 1] - real[i] * imaginary[i - 1]
+        # Nearly all steps are small, and a series is several times as fast as the arc tangent.
+        tangent = across / along
+        angle = tangent - tangent**3 / 3 if abs(across) < 0.1 * along else math.atan2(across, along)
+        phase[i] = phase[i - 1] + max(carrier[i] - carrier[i - 1] + angle / (2 * math.pi), 1e-4)
     return phase
+
+
+@kernel
+def turn(cycles: float) -> complex:
+    """exp(2πi · cycles) to 2e-5, from a table."""
+    place = cycles * len(_CIRCLE)
+    below = math.floor(place)
+    return complex(_CIRCLE[below % len(_CIRCLE)]) * complex(1, (place - below) * (2 * math.pi / len(_CIRCLE)))

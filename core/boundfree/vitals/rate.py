@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boundfree.arrays import Doubles
-from boundfree.vitals.beats import count_beats
+from boundfree.vitals.beats import UNEVEN, count_beats
 from boundfree.vitals.evidence import second_harmonic
 from boundfree.vitals.measurement import measure
 from boundfree.vitals.phase import cycle_count
@@ -14,16 +14,15 @@ from boundfree.vitals.ridge import fundamental
 from boundfree.vitals.scalogram import BINS, add_picture, tables
 
 _UNWEIGHTED = np.ones(BINS, np.float32)
-_LEAST_QUALITY = 0.4
 _FEWEST_CYCLES = 2.5
 
 _SINUSOIDAL = 0.15  # the largest second harmonic of a ridge that may be breathing
 _CLEARANCE = 1.5  # how far above that ridge a pulse is looked for
 _AUDIBLE, _CLEAR = 0.1, 0.7  # the share of the power that must lie up there, and the pulse's share of that
 
-_COUNTED_S, _COUNTED_AFTER_JUMP_S = 13.0, 8.0
+_COUNTED_S, _COUNTED_AFTER_JUMP_S = 13.0, 8.5
 _ALIKE = 0.87  # beats correlate at above 0.9, and the peaks of noise at about 0.6
-_UNEVEN = 0.05
+_COUNTED_QUALITY = 0.6  # of identical beats, however smeared their ridge
 _ASTRAY = 0.3  # a ridge this far from the count follows something else
 _PAIRED = 1.85  # upstrokes per cycle
 
@@ -48,7 +47,7 @@ def follow(points: Doubles, rhythm: Rhythm) -> tuple[Doubles, Doubles, Doubles]:
 
     ridge, shares = fundamental(picture, candidates)
     phase = phase_along(ridge)
-    if ridge[-1] < rhythm.breathing_hz and second_harmonic(points, phase) < _SINUSOIDAL:
+    if second_harmonic(points, phase) < _SINUSOIDAL and ridge[-1] < rhythm.breathing_hz:
         # A slow pulse has overtones. This is breathing in the baseline, if a clear rhythm lies above it.
         picture *= table.frequencies > _CLEARANCE * ridge[:, None]
         faster, theirs = fundamental(picture, candidates)
@@ -76,22 +75,21 @@ def rate_of(points: Doubles, rhythm: Rhythm) -> Estimate:
         is_pulse = rhythm.beats == "upstrokes"
         counted = rate * (_COUNTED_S if span == full else _COUNTED_AFTER_JUMP_S)
         beats, per_cycle, alike, uneven = count_beats(
-            points[-heard:], phase[-heard:], is_pulse, counted, span
+            points[-heard:], phase[-heard:], is_pulse, cycles, span, counted
         )
         if alike > _ALIKE:
-            quality = max(quality, alike / 2)
             if is_pulse and per_cycle > _PAIRED:
                 # Evenly spaced, each second upstroke is a harmonic. If not, it is a weak beat or a late echo.
-                if uneven > 2 * _UNEVEN:
+                if uneven > 2 * UNEVEN:
                     return Estimate(None, 0.0, "ambiguous")
-            elif uneven > _UNEVEN or abs(beats - cycles) > _ASTRAY * cycles:
-                cycles = beats
-    return judged(60 * rate * cycles, quality, rhythm.per_minute)
+            elif uneven > UNEVEN or quality < _COUNTED_QUALITY * alike or abs(beats / cycles - 1) > _ASTRAY:
+                cycles, quality = beats, max(quality, _COUNTED_QUALITY * alike)
+    return judged(60 * rate * cycles, quality, rhythm)
 
 
-def judged(per_minute: float, quality: float, limits: tuple[float, float]) -> Estimate:
-    if quality < _LEAST_QUALITY:
+def judged(per_minute: float, quality: float, rhythm: Rhythm) -> Estimate:
+    if quality < rhythm.least_quality:
         return Estimate(None, round(quality, 3), "low_quality")
-    if not limits[0] <= per_minute <= limits[1]:
+    if not rhythm.per_minute[0] <= per_minute <= rhythm.per_minute[1]:
         return Estimate(None, 0.0, "out_of_range")
     return Estimate(round(per_minute, 2), round(quality, 3), None)

@@ -12,7 +12,8 @@ LATENESS = 3
 
 _QRS_HZ = 16.0
 _QRS_QUALITY = 1.0
-_QRS_SATURATION = 1.2
+_QRS_SATURATION = 1.2  # times the mean amplitude
+_QRS_RECENT = 80  # points
 
 
 class Resampler:
@@ -55,15 +56,18 @@ def qrs_detector(fs: float) -> Doubles:
     """A band-pass biquad around the QRS complex, which leaves out P and T waves, wander and mains."""
     angle = 2 * math.pi * min(_QRS_HZ / fs, 0.3)
     damping = math.sin(angle) / (2 * _QRS_QUALITY)
-    return np.array([damping, -2 * math.cos(angle), 1 - damping]) / (1 + damping)
+    return np.divide([damping, -2 * math.cos(angle), 1 - damping], 1 + damping, dtype=np.float64)
 
 
 @kernel
 def qrs_envelope(power: Doubles) -> Doubles:
     """From 0 to 1, saturating, so that a tall ectopic beat counts for no more than its neighbours."""
-    knee = 1e-150
-    for value in power:
-        knee += _QRS_SATURATION * math.sqrt(value) / len(power)
+    knee, total = 1e-150, 0.0
+    for count in range(1, len(power) + 1):
+        total += math.sqrt(power[-count])
+        # Beats that end a silence set the scale at once, or its noise would be raised to their height.
+        if count in (_QRS_RECENT, len(power)):
+            knee = max(knee, _QRS_SATURATION * total / count)
     envelope = np.empty(len(power))
     for i, value in enumerate(power):
         envelope[i] = math.sqrt(value / (value + knee**2))

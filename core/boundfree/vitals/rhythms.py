@@ -20,6 +20,7 @@ class Rhythm:
         least_s: The shortest span of which a mean is taken.
         pause_s: The shortest quiet spell that counts as a pause.
         paused: The reason given during one.
+        least_quality: Below this there is no rate.
         beats: What marks a single beat, if they can be counted.
         breathing_hz: Up to here, a ridge may be breathing that moves the baseline.
     """
@@ -32,6 +33,7 @@ class Rhythm:
     least_s: float
     pause_s: float
     paused: str
+    least_quality: float
     beats: Literal["upstrokes", "peaks"] | None = None
     breathing_hz: float = 0.0
 
@@ -45,6 +47,7 @@ PULSE = Rhythm(
     least_s=4,
     pause_s=2.5,
     paused="no_pulse",
+    least_quality=0.5,
     beats="upstrokes",
     breathing_hz=1.25,
 )
@@ -56,6 +59,7 @@ BREATHS = Rhythm(
     history_s=84,
     mean_s=32,
     least_s=10,
-    pause_s=6,
+    pause_s=5,
     paused="no_breathing",
+    least_quality=0.4,
 )

@@ -79,7 +79,7 @@ def tables(scale: Scale) -> Tables:
 
 @kernel
 def extended(points: Doubles, reach: int, order: int, fitted: int) -> Doubles:
-    """The points less their mean, with `reach` more at each end: Burg's forecast from the `fitted` nearest."""
+    """The points less their mean, with `reach` more at each end: forecast from the `fitted` nearest."""
     count = len(points)
     level, size = 0.0, 1e-300
     for value in points:
@@ -121,7 +121,7 @@ def add_picture(
         The points, extended at both ends.
     """
     reach = waves.shape[1] - 1
-    whole, size = extended(points, reach, _ORDER, _FITTED), 1e-300
+    whole, size = extended(points, reach, min(_ORDER, reach), min(_FITTED, len(points))), 1e-300
     for value in whole:
         size = max(size, abs(value))
     singles = np.empty(len(whole), np.float32)

@@ -17,7 +17,7 @@ from boundfree.vitals.rhythms import BREATHS, PULSE, QRS
 
 RHYTHMS = {"ppg": PULSE, "abp": PULSE, "ecg": QRS, "resp": BREATHS}
 _NOT_APPLICABLE = Estimate(None, 0.0, "not_applicable")
-_FUSION_EVERY_S = 2
+_FUSION_EVERY_S = 3
 _SPARE_S = 4  # for the time since the last tick, and for the filters to settle
 _MOST_POINTS_PER_SAMPLE = 1.95
 
