@@ -1,19 +1,14 @@
-"""An HL7 v2 message, its time stamps and its acknowledgement."""
+"""An HL7 v2 message, its time stamps and its acknowledgement.
+
+Fields are split only when asked for. The `hl7` package builds a tree with a node for every sample.
+"""
 
 import re
 import secrets
-from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from typing import Any, Literal
+from typing import Literal
 
 from boundfree_client.errors import ClientError
-
-try:
-    import hl7
-except ImportError:
-    raise ClientError(
-        "the HL7 bridge needs the 'hl7' extra: in a checkout, run pip install '.[hl7]'"
-    ) from None
 
 Verdict = Literal["AA", "AE", "AR"]
 
@@ -34,12 +29,14 @@ class MessageError(ClientError):
 class Segment:
     """Fields and components count from 1, and absent ones are empty."""
 
-    def __init__(self, fields: Any, message: "Message") -> None:
-        self._fields, self._message = fields, message
-        self.name = str(fields[0])
+    def __init__(self, line: str, message: "Message") -> None:
+        self._fields, self._message = line.split(message.marks[0]), message
+        self.name = self._fields[0]
+        if self.name == "MSH":
+            self._fields.insert(1, message.marks[0])  # MSH-1 is the delimiter itself
 
     def field(self, number: int) -> str:
-        return str(self._fields[number]) if number < len(self._fields) else ""
+        return self._fields[number] if number < len(self._fields) else ""
 
     def repetitions(self, number: int) -> list[list[str]]:
         component, repetition = self._message.marks[1], self._message.marks[2]
@@ -58,14 +55,11 @@ class Message:
         if not _HEADER.match(text) or len(set(text[3:8])) < 5:
             raise MessageError("a message must begin with MSH and its five delimiters", "AR")
         self.marks = text[3:8]
-        self._parsed = hl7.parse(re.sub(r"[\r\n]+", "\r", text))
-        self.header = Segment(self._parsed[0], self)
-
-    def segments(self) -> Iterator[Segment]:
-        return (Segment(fields, self) for fields in self._parsed)
+        self.segments = [Segment(line, self) for line in re.split(r"[\r\n]+", text)]
+        self.header = self.segments[0]
 
     def unescaped(self, text: str) -> str:
-        """Only the delimiters: the library's other escapes can repeat text without limit."""
+        """Only the delimiters' escapes: the others are for formatted text."""
         escape, letters = re.escape(self.marks[3]), dict(zip("FSRET", self.marks, strict=True))
         return re.sub(f"{escape}([FSRET]){escape}", lambda match: letters[match[1]], text)
 

@@ -27,7 +27,7 @@ _UNITS = {
     "MDC_DIM_MMHG": "mmHg",
     "MDC_DIM_PERCENT": "%",
 }
-_LONGEST_PADDING_S = 60
+_LONGEST_PADDING_S = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +85,7 @@ def waves_in(message: Message, zone: tzinfo | None, unwanted: frozenset[str]) ->
 
 def _orders(message: Message) -> list[_Order]:
     orders = [_Order("", (), None)]
-    for segment in message.segments():
+    for segment in message.segments:
         last = orders[-1]
         if segment.name == "PID":
             orders.append(_Order(_identity(segment), (), None))
