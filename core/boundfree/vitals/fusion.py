@@ -59,10 +59,8 @@ def _fused(
     changes: Doubles, trusts: Doubles, carried: Doubles, step: int, waves: Singles, overlaps: Singles
 ) -> Singles:
     """The pictures' weighted mean. `carried` is each bin's frequency over the highest that beats carry."""
-    picture, weights = (
-        np.zeros(((changes.shape[1] - 1) // step + 1, BINS), np.float32),
-        np.empty(BINS, np.float32),
-    )
+    picture = np.zeros(((changes.shape[1] - 1) // step + 1, BINS), np.float32)
+    weights = np.empty(BINS, np.float32)
     for row, trust in enumerate(trusts):
         for k in range(BINS):
             weights[k] = trust / (1 + carried[k] ** 8)
