@@ -17,7 +17,8 @@ _CURVES = {"stft": ("STFT", "C0"), "sst": ("SST", "C1"), "conceft": ("ConceFT", 
 
 def measure(x, snrs_db, labels=("SigExt", "auto")):
     """For each method, its averaged figures at each signal-to-noise ratio."""
-    scorer, random = Scorer(_TABLE.horizon, _TABLE.top, 512), np.random.default_rng(0)
+    scorer = Scorer(_TABLE.horizon, _TABLE.top, 512, half_window=_TABLE.half_window)
+    random = np.random.default_rng(0)
     methods = {label: methods_for(_TABLE.horizon)[label] for label in labels}
     results = {label: [] for label in labels}
     for snr_db in snrs_db:

@@ -48,7 +48,7 @@ def main():
     by_noise = np.array([variances(noise, arguments.draws) for noise in noises])
     by_rows = np.array([variances(NOISE, arguments.draws, int(count)) for count in rows])
     lines = {
-        "σ², from 1e-12": slopes(noises[4:] ** 2, by_noise[4:]),
+        "σ², from 1e-11": slopes(noises[6:] ** 2, by_noise[6:]),
         "K, from 700": slopes(rows[rows > 700], by_rows[rows > 700]),
     }
     cells = [[cause, *(f"{slope:.2f}" for slope in found)] for cause, found in lines.items()]

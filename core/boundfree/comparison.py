@@ -15,6 +15,7 @@ from boundfree.transform import transform_for
 
 _TRIES_PER_CUT = 8
 _TIMED_HOPS = 25
+_COLD_S = 0.01  # a single run this short mostly measures the caches, and is made again
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,12 @@ class Comparison:
         for fresh in past[-hops * hop :].reshape(hops, hop):
             forecaster.observe(fresh)
             tail, _ = forecaster.extend(self._ahead)
-        return tail.clip(-LARGEST_SAMPLE, LARGEST_SAMPLE), (thread_time() - began) / hops
+        seconds = (thread_time() - began) / hops
+        if hops == 1 and seconds < _COLD_S:
+            began = thread_time()
+            forecaster.extend(self._ahead)
+            seconds = thread_time() - began
+        return tail.clip(-LARGEST_SAMPLE, LARGEST_SAMPLE), seconds
 
     def _edge(self, past: Doubles, tail: Doubles) -> Singles:
         """The columns that reach past the cut, the newest centred on the last sample before it."""
