@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from statistics import fmean
 from time import thread_time
 
 import numpy as np
@@ -17,7 +18,7 @@ from boundfree.transform import transform_for
 from boundfree.vitals.tracker import Vitals
 
 DISPLAY_INTERVAL_S = 0.08
-_TIMED_HOPS = 25
+_TIMED_HOPS = 50  # enough to hold the work that is done only every few seconds
 _TIMING_S = 0.05
 _SMALLEST_TRIAL = 32
 _SLOW_START_S = 0.2
@@ -30,7 +31,7 @@ class Budget:
     Attributes:
         hop: Samples between columns (H).
         t_forecast: The work done once per hop: the forecast and the rates.
-        t_column: One column.
+        t_column: One provisional column, on average. Those that the forecast no longer reaches cost nothing.
         columns_per_hop: The provisional columns, ⌈L/H⌉.
         deadline: The time between hops, H/fs.
     """
@@ -59,26 +60,23 @@ def choose_hop(
     """
     share, half = as_real(share, "share"), settings.half_window
     usual = display_hop(settings, as_real(display_interval_s, "display_interval_s", allow_zero=True))
-    trial = settings.replace(hop=usual if settings.hop == "auto" else settings.hop)
+    # One measurement serves every hop, so the hop that a refusal names is then accepted.
+    trial = settings.replace(hop=display_hop(settings))
     _refuse_hopeless(trial, share * half / settings.fs)
-    t_forecast, t_column = _measure(trial)
+    t_extend, t_sample, t_column = _measure(trial)
 
     def at(hop: int) -> Budget:
-        return Budget(hop, t_forecast, t_column, math.ceil(half / hop), hop / settings.fs)
+        return Budget(hop, t_extend + hop * t_sample, t_column, math.ceil(half / hop), hop / settings.fs)
 
     wanted = at(usual if settings.hop == "auto" else settings.hop)
     smallest = next((at(hop) for hop in range(wanted.hop, half + 1) if at(hop).load < share), None)
     if smallest and (settings.hop == "auto" or smallest == wanted):
         return smallest
+    advice = f"the smallest hop that holds is {smallest.hop}" if smallest else "no hop holds"
     raise BudgetError(
-        f"hop {wanted.hop} cannot hold: the {settings.forecaster} forecast takes {t_forecast * 1e3:.3g} ms "
-        f"and {wanted.columns_per_hop} columns take {t_column * 1e3:.3g} ms each, against "
-        f"{share * wanted.deadline * 1e3:.3g} ms allowed; "
-        + (
-            f"the smallest hop that holds is {smallest.hop}"
-            if smallest
-            else "no hop holds with these settings"
-        )
+        f"hop {wanted.hop} cannot hold: the {settings.forecaster} forecast takes "
+        f"{wanted.t_forecast * 1e3:.3g} ms and {wanted.columns_per_hop} columns take {t_column * 1e3:.3g} ms "
+        f"each, against {share * wanted.deadline * 1e3:.3g} ms allowed; {advice}"
     )
 
 
@@ -125,8 +123,8 @@ def _forecast_cost(name: str, horizon: int) -> float:
 
 
 @lru_cache(maxsize=256)
-def _measure(settings: Settings) -> tuple[float, float]:
-    """t_forecast and t_column, with the forecaster's and the rates' memories full."""
+def _measure(settings: Settings) -> tuple[float, float, float]:
+    """The cost of a forecast, of taking in a sample, and of a column, with all memories full."""
     hop, half = int(settings.hop), settings.half_window
     transform, forecaster, vitals = transform_for(settings), forecaster_for(settings), Vitals(settings, 0)
     memory, count = max(forecaster.memory, vitals.memory), min(math.ceil(half / hop), 64)
@@ -134,23 +132,28 @@ def _measure(settings: Settings) -> tuple[float, float]:
     forecaster.observe(signal[:memory])
     vitals.observe(signal[:memory])
 
-    def forecast_once(turn: int) -> None:
+    def take_in(turn: int) -> None:
         fresh = signal[memory + turn * hop :][:hop]
         forecaster.observe(fresh)
-        forecaster.extend(transform.reach)
         vitals.observe(fresh)
         vitals.reading()
 
     columns = np.empty((count, settings.bins), np.float32)
-    t_columns = _mean_cost(lambda _: transform.fill(signal, columns), 4)
-    return _mean_cost(forecast_once, _TIMED_HOPS), t_columns / count
+    unsettled = (transform.reach + hop) / half
+    # Work that is the same each time is given its least cost, since anything above that is interference.
+    return (
+        min(_costs(lambda _: forecaster.extend(transform.reach), 8)),
+        fmean(_costs(take_in, _TIMED_HOPS)) / hop,
+        min(_costs(lambda _: transform.fill(signal, columns), 8)) / count * unsettled,
+    )
 
 
-def _mean_cost(step: Callable[[int], object], most_turns: int) -> float:
+def _costs(step: Callable[[int], object], most_turns: int) -> list[float]:
     """In this thread's CPU time, which a busy machine does not inflate. An untimed turn compiles first."""
     step(0)
-    began, turns = thread_time(), 0
-    while turns == 0 or (turns < most_turns and thread_time() - began < _TIMING_S):
-        turns += 1
-        step(turns)
-    return (thread_time() - began) / turns
+    costs: list[float] = []
+    while len(costs) < most_turns and sum(costs) < _TIMING_S:
+        began = thread_time()
+        step(len(costs) + 1)
+        costs.append(thread_time() - began)
+    return costs

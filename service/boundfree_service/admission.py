@@ -1,5 +1,7 @@
 """Decides whether settings can be served: by their size, by the hop rule, and by the room that is left."""
 
+import math
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -9,6 +11,8 @@ from boundfree_service.config import Config
 from boundfree_service.errors import RefusalError
 from boundfree_service.log import Log
 from boundfree_service.workers import Pool, Turnstile
+
+_IDLE_S = 3600  # a channel that has been silent this long gives up its room
 
 
 class Admission:
@@ -43,6 +47,18 @@ class Admission:
         """The cores that all channels together may take."""
         return self._config.limits.capacity * self._config.workers * self._count_nodes()
 
+    @property
+    def load(self) -> float:
+        """The cores that the channels in use take."""
+        return sum(self._loads().values())
+
+    def _loads(self) -> dict[str, float]:
+        idle_since = time.time() - _IDLE_S
+        return {
+            name: channel.budget.load if (channel.received_at or math.inf) > idle_since else 0.0
+            for name, channel in self._log.directory.items()
+        } | self._reserved
+
     def _check_size(self, settings: Settings) -> None:
         limits = self._config.limits
         if settings.fs > limits.fs:
@@ -62,7 +78,7 @@ class Admission:
             raise InputError("hop", rule, hop)
 
     def _check_room(self, channel_id: str, load: float) -> None:
-        loads = {name: channel.budget.load for name, channel in self._log.directory.items()} | self._reserved
+        loads = self._loads()
         loads.pop(channel_id, None)
         most, taken = self._config.limits.channels * self._count_nodes(), sum(loads.values())
         if len(loads) >= most and channel_id not in self._log.directory:

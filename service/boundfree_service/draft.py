@@ -27,6 +27,7 @@ from boundfree_service.timeline import MOST_JITTER_S, digest_of, place
 
 _LONGEST_INTERVAL_S = 30.0
 _NOTICE_S = 60.0
+_LATEST_S = 120.0  # an older time is more likely a clock that stepped than a message that was held up
 
 
 class Draft:
@@ -177,11 +178,12 @@ class Draft:
         nearby = await self._read(middle - slack, middle + slack)
         if any(chunk.digest == digest for chunk in nearby):
             return True
-        if (
+        in_gap = (
             nearby
             and middle > channel.recording.origin
             and not any(c.start <= middle < c.stop for c in nearby)
-        ):
+        )
+        if in_gap and back_s < _LATEST_S:
             raise self._conflict(f"these samples come {back_s:.1f} s late, for a gap whose columns are final")
         return False
 

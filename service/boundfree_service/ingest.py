@@ -13,13 +13,11 @@ from boundfree_service.channel import Channel
 from boundfree_service.config import Limits
 from boundfree_service.draft import Draft
 from boundfree_service.errors import RefusalError, unavailable
-from boundfree_service.log import Log, RacedError
+from boundfree_service.log import ATTEMPTS, Log, RacedError, give_way
 from boundfree_service.metrics import Metrics
 from boundfree_service.post import Post, Receipt
 
 Plan = Callable[[Draft], Awaitable[None]]
-
-_ATTEMPTS = 8
 
 
 class Ingest:
@@ -98,11 +96,12 @@ class Ingest:
         return draft
 
     async def _commit(self, draft: Draft, plan: Plan) -> Draft:
-        for _ in range(_ATTEMPTS):
+        for attempt in ATTEMPTS:
             try:
                 if draft.entries:
                     await self._log.append(draft.entries, draft.head.revision)
             except RacedError:
+                await give_way(attempt)
                 draft = await self._redraft(draft.id, plan)
             else:
                 self._metrics.count_stored(draft.entries)

@@ -4,6 +4,7 @@ import numpy as np
 
 from boundfree import Settings, Stream
 from boundfree.arrays import Doubles, Singles
+from boundfree.continuity import missing_runs
 from boundfree.stream import columns_within
 from boundfree.transform import Transform, transform_for
 from boundfree.vitals.history import RateReplay
@@ -59,6 +60,13 @@ class Past:
             signal = await self.samples(channel.id, channel.recording, *span)
             await self._pool.run(transform.fill, signal, columns[low - first : high - first])
         return columns
+
+    async def missing(self, channel: Channel, first: int, stop: int) -> list[tuple[int, int]]:
+        """The runs of missing samples under some columns."""
+        start, end = first * channel.budget.hop, stop * channel.budget.hop
+        return missing_runs(
+            await self.samples(channel.id, channel.recording, start, min(end, channel.next)), start
+        )
 
     async def padded(self, channel: Channel, next: int) -> tuple[int, Singles]:
         """The provisional columns as of sample `next` with no forecast, after the index of the first."""

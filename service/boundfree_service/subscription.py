@@ -10,6 +10,7 @@ import time
 from collections import deque
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NamedTuple, TypeVar
 
@@ -68,6 +69,7 @@ class Subscription:
             await self._send(message("absent", channel=self._id))
             return None
         final = await self._node.past.final_columns(channel)
+        history_s = history_s if self._view.columns else 0
         resumed = resume is not None and resume.epoch == channel.epoch and resume.column <= final
         self._owed = (
             resume.column
@@ -161,12 +163,14 @@ class Subscription:
             elif stop - self._owed > furthest and not await self._is_last_before_gap(channel, most):
                 await self._skip(channel, stop - furthest, "too_far_behind")
             else:
-                columns = await past.columns(channel, self._owed, min(stop, self._owed + most))
-                seen = (self._owed + len(columns) - 1) * hop + transform.delay + 1
-                await self._send(
-                    encode_update(channel, old_columns(channel, seen, self._owed, columns), self._view)
-                )
-                self._owed += len(columns)
+                await self._send_from_log(channel, min(stop, self._owed + most), transform.delay)
+
+    async def _send_from_log(self, channel: Channel, stop: int, delay: int) -> None:
+        past, seen = self._node.past, (stop - 1) * channel.budget.hop + delay + 1
+        old = old_columns(channel, seen, self._owed, await past.columns(channel, self._owed, stop))
+        missing = await past.missing(channel, self._owed, stop)
+        await self._send(encode_update(channel, replace(old, missing=missing), self._view))
+        self._owed = stop
 
     async def _is_last_before_gap(self, channel: Channel, columns: int) -> bool:
         """A gap's length does not count as being behind."""

@@ -32,8 +32,6 @@ async def metrics(request: Request) -> Response:
     node.metrics.ready.set(node.problem is None)
     node.metrics.nodes.set(node.delivery.nodes)
     node.metrics.subscribers.set(node.subscribers)
-    node.metrics.load.set(
-        sum(channel.budget.load for channel in node.log.directory.values()) / node.admission.capacity
-    )
+    node.metrics.load.set(node.admission.load / node.admission.capacity)
     states = {status.channel.id: status.state for status in node.delivery.engine.statuses()}
     return Response(node.metrics.exposition(states), media_type=CONTENT_TYPE_LATEST)

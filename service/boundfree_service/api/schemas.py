@@ -3,7 +3,7 @@
 from typing import Annotated, Literal, Self
 
 from fastapi import Path
-from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, Strict, model_validator
+from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, Strict, model_validator
 
 from boundfree.arrays import Doubles
 from boundfree.checks import LARGEST_SAMPLE
@@ -12,13 +12,20 @@ from boundfree.registry import FORECASTERS, TRANSFORMS
 from boundfree_service.channel import ID_PATTERN, LARGEST_INDEX
 from boundfree_service.post import Post
 
+
+def _known_signal(name: str) -> str:
+    if name not in SIGNALS:
+        raise ValueError(f"must be one of {', '.join(SIGNALS)}")
+    return name
+
+
 ChannelId = Annotated[str, Field(pattern=ID_PATTERN)]
 ChannelPath = Annotated[str, Path(alias="id", pattern=ID_PATTERN, examples=["bed1-ppg"])]
 Index = Annotated[int, Field(ge=0, le=LARGEST_INDEX)]
 Label = Annotated[str, Field(max_length=128)]
 Rate = Annotated[float, Field(gt=0, examples=[125])]
 Sample = Annotated[float, Field(ge=-LARGEST_SAMPLE, le=LARGEST_SAMPLE)]
-Signal = Annotated[str, Field(pattern=f"^({'|'.join(SIGNALS)})$", examples=["ppg"])]
+Signal = Annotated[str, AfterValidator(_known_signal), Field(json_schema_extra={"enum": [*SIGNALS]})]
 
 
 class Checked(BaseModel):

@@ -8,11 +8,10 @@ from nats.js.kv import KeyValue
 from boundfree_service.channel import Channel
 from boundfree_service.cluster.broker import Broker, refusing
 from boundfree_service.errors import unavailable
-from boundfree_service.log import Head, RacedError
+from boundfree_service.log import ATTEMPTS, Head, RacedError, give_way
 from boundfree_service.log.codec import pack_channel, unpack_channel
 
 _BATCH = 500
-_ATTEMPTS = 8
 
 
 class Directory:
@@ -48,11 +47,20 @@ class Directory:
             self._learn(_unpack(stored.data))
         return self.known(channel_id)
 
+    async def enter(self, head: Head) -> None:
+        """Make sure that the channel is there with its present epoch and labels."""
+        assert head.channel
+        known = self.known(head.channel.id)
+        if not known or known.heading != head.channel.heading:
+            known = await self.fetch(head.channel.id)
+        if not known or known.heading != head.channel.heading:
+            await self.save(head)
+
     async def save(self, head: Head) -> None:
         """Unless a later record is there."""
         assert head.channel
         key, value = head.channel.id, b"%d " % head.revision + pack_channel(head.channel)
-        for _ in range(_ATTEMPTS):
+        for attempt in ATTEMPTS:
             stored = await self._broker.last(self._stream, self._prefix + key)
             if stored and (later := _unpack(stored.data)).revision >= head.revision:
                 self._learn(later)
@@ -61,6 +69,7 @@ class Directory:
                 await self._bucket.update(key, value, last=stored.sequence if stored else 0)
                 self._learn(head)
                 return
+            await give_way(attempt)
         raise unavailable(f"other nodes keep changing channel {key}")
 
     def _learn(self, head: Head) -> None:

@@ -1,5 +1,7 @@
 """The log of samples: the only state that matters. SQLite keeps it on one node, JetStream for many."""
 
+import asyncio
+import random
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
@@ -19,6 +21,14 @@ class Head(NamedTuple):
 
 class RacedError(Exception):
     """Another writer got there first, and nothing was stored."""
+
+
+ATTEMPTS = range(9)
+
+
+async def give_way(attempt: int) -> None:
+    """Pause after a lost race. A rival's write blocks ours until it has been replicated."""
+    await asyncio.sleep(random.uniform(0, 0.004 * (2**attempt - 1)))
 
 
 class Log(Protocol):

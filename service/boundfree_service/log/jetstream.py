@@ -158,9 +158,7 @@ class JetStreamLog:
         assert head.channel
         if head.revision > self._heads.get(head.channel.id, Head()).revision:
             self._heads[head.channel.id] = head
-        listed = self._directory.known(head.channel.id)
-        if listed is None or listed.heading != head.channel.heading:
-            await self._directory.save(head)
+        await self._directory.enter(head)
 
     async def _chunks(
         self, channel_id: str, recording: int, start: int, stop: int
