@@ -1,0 +1,59 @@
+import json
+import re
+import signal
+import subprocess
+
+import httpx
+
+from boundfree_cli.main import main
+from boundfree_client import Client
+from tests.nodes import BIN, clean_environment
+
+
+def test_bad_flags_end_with_one_line(capsys):
+    assert (main(["demo", "--beds", "0"]), main(["bench", "--signal", "eeg"])) == (1, 1)
+    assert capsys.readouterr().err.splitlines() == [
+        "boundfree demo: --beds must be from 1 to 100, got 0",
+        "boundfree bench: signal must be one of ppg, resp, ecg, abp, generic, got 'eeg'",
+    ]
+
+
+def test_a_port_in_use_is_named(node):
+    result = subprocess.run(
+        [BIN / "boundfree", "demo", "--port", str(node.port)], capture_output=True, text=True, check=False
+    )
+    assert (result.returncode, f"cannot listen on 127.0.0.1 port {node.port}" in result.stderr) == (1, True)
+
+
+def test_bench_gives_figures_that_obey_the_hop_rule(capsys):
+    assert main(["bench", "--json"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    cost = figures["t_forecast"] + figures["columns_per_hop"] * figures["t_column"]
+    assert figures["channels_per_core"] == int(figures["deadline"] / cost)
+    assert 1 <= figures["smallest_hop"] <= figures["hop"]
+
+
+def test_the_demo_serves_live_beds_and_stops_cleanly(tmp_path):
+    command, environment = (
+        [BIN / "boundfree", "demo", "--port", "0", "--beds", "2"],
+        clean_environment(BOUNDFREE_READ_TOKEN="unused"),
+    )
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path, env=environment) as demo:
+        try:
+            url = next(
+                found[0]
+                for line in demo.stdout
+                if "dashboard" in line and (found := re.search(r"http://[\d.:]+", line))
+            )
+            assert "<title>" in httpx.get(url, trust_env=False).text
+            with Client(url) as client:
+                update = next(
+                    each
+                    for each in client.subscribe("demo1-ppg")
+                    if each.get("heart_rate") and "columns" in each
+                )
+                assert {each["bed"] for each in client.channels()} == {"Demo bed 1", "Demo bed 2"}
+            assert 60 < update["heart_rate"] < 100
+        finally:
+            demo.send_signal(signal.SIGINT)
+    assert (demo.returncode, list(tmp_path.iterdir())) == (0, [])

@@ -1,0 +1,71 @@
+import os
+import shutil
+import time
+from tempfile import TemporaryDirectory
+
+import pytest
+
+from tests.nodes import Node, eventually
+from tests.signals import pulse
+
+
+def test_metrics_count_what_happened(start_node):
+    node = start_node(stale_after_s=2)
+    with node.subscribe("a") as subscriber:
+        subscriber.until("absent")
+        node.post("a", pulse(seconds=1), 0)
+        node.post("a", pulse(seconds=1), 130)
+        node.post("a", [9], 0)
+        subscriber.until(next=255)
+        assert node.metric("subscribers") == 1
+    counted = (
+        "ingest_samples_total",
+        "ingest_chunks_total",
+        "gaps_total",
+        'refusals_total{access="write",status="409"}',
+    )
+    assert [node.metric(name) for name in counted] == [250, 2, 1, 1]
+    assert node.metric("hop_deadline_ratio_count") == node.metric("lag_seconds_count") >= 1
+    assert 0 < node.metric("load_ratio") < 1
+    eventually(
+        lambda: node.metric('channel_stale{channel="a"}') == node.metric('channels{state="stale"}') == 1
+    )
+
+
+def test_samples_that_come_at_twice_the_declared_rate_are_reported(node, channel):
+    began, sent = time.monotonic(), 0
+
+    def keep_sending():
+        nonlocal sent
+        due = int(250 * (time.monotonic() - began))
+        sent = node.post(channel, pulse(seconds=200)[sent:due], sent).json()["next"]
+        return node.get(channel)["warnings"]
+
+    (warning,) = eventually(keep_sending)
+    assert warning["kind"] == "rate_mismatch"
+    assert float(warning["message"].split()[3]) == pytest.approx(250, rel=0.15)
+
+
+@pytest.mark.skipif(
+    os.geteuid() != 0 or not shutil.which("setpriv"), reason="needs root and setpriv to drop its rights"
+)
+def test_it_starts_on_a_locked_down_host(tmp_path):
+    """It may read everything but write only its data, so no kernel can be cached."""
+    with TemporaryDirectory() as data_dir, Node(tmp_path) as node:
+        os.chown(data_dir, 65534, 65534)
+        rights = (
+            "--reuid=65534",
+            "--regid=65534",
+            "--clear-groups",
+            "--inh-caps=+dac_read_search",
+            "--ambient-caps=+dac_read_search",
+        )
+        node.command = ["setpriv", *rights, *node.command[:-1], data_dir]
+        node.environment |= {"HOME": "/nonexistent"}
+        node.environment.pop("NUMBA_CACHE_DIR", None)
+        node.start("/healthz")
+        assert (node.http.get("/readyz").status_code, node.post("a", [1]).status_code) == (503, 503)
+        with node.wait_for().subscribe("a") as subscriber:
+            subscriber.until("absent")
+            node.post("a", pulse(), 0)
+            assert subscriber.until(next=7500)["heart_rate"] == pytest.approx(72, abs=1)
