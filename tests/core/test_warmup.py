@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 SCRIPT = """
+import sys
 import numpy as np
 import boundfree
 from boundfree.jit import KERNELS
@@ -14,6 +15,7 @@ def compiled():
 
 compile_kernels()
 before = compiled()
+assert not {"statsmodels", "tbats", "scipy.signal", "scipy.stats"} & set(sys.modules), "too slow an import"
 usual = boundfree.Settings(125, "ppg", hop=10)
 trials = [boundfree.Settings(fs, signal) for signal in SIGNALS for fs in (25, 62.5, 1000)]
 trials += [usual.replace(transform=name, detrend=False) for name in TRANSFORMS]

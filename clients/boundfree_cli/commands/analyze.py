@@ -5,11 +5,9 @@ import json
 from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from boundfree import Analysis, Settings, analyze_blocks
-from boundfree.budget import display_hop
-from boundfree.registry import FORECASTERS, TRANSFORMS
+from boundfree.registry import FORECASTERS
 from boundfree.settings import fixed_hop
 from boundfree.stream import columns_within
 from boundfree_cli.analysis import export
@@ -19,20 +17,11 @@ from boundfree_cli.analysis.summary import as_text, summarise
 from boundfree_cli.errors import CommandError
 from boundfree_cli.file_flags import add_file_flags, at_working_rate, read_signal
 from boundfree_cli.progress import progress_bar
+from boundfree_cli.settings_flags import add_settings_flags, settings_for
 from boundfree_client.readers import Recording
 from boundfree_client.readers.spool import release
 
 _SUFFIXES = {"plot": (".png", ".pdf", ".svg"), "out": (".npz", ".csv"), "rates": (".csv",)}
-_SETTINGS: dict[str, dict[str, Any]] = {
-    "transform": {"choices": TRANSFORMS},
-    "forecaster": {"choices": FORECASTERS, "metavar": "NAME", "help": ", ".join(FORECASTERS)},
-    "window_s": {"type": float, "metavar": "S", "help": "the window's full length"},
-    "sigma_s": {"type": float, "metavar": "S", "help": "its standard deviation"},
-    "hop": {"type": int, "metavar": "SAMPLES", "help": "between columns (default: 80 ms)"},
-    "fmin": {"type": float, "metavar": "HZ"},
-    "fmax": {"type": float, "metavar": "HZ"},
-    "bins": {"type": int, "metavar": "N"},
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,16 +31,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     results.add_argument("--plot", type=Path, metavar="PNG", help="draw wave, picture and rates")
     results.add_argument("--out", type=Path, metavar="FILE", help="write columns and rates, as .npz or .csv")
     results.add_argument("--rates", type=Path, metavar="CSV", help="write the rates alone, a line a second")
-    settings = parser.add_argument_group("settings", "The kind of signal fills in those that are left out.")
-    for name, options in _SETTINGS.items():
-        settings.add_argument(f"--{name.replace('_', '-')}", **options)
+    add_settings_flags(parser).add_argument(
+        "--forecaster", choices=FORECASTERS, default="auto", metavar="NAME", help=", ".join(FORECASTERS)
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
     _check_outputs(arguments)
     as_read = read_signal(arguments)
     recording = at_working_rate(as_read)
-    settings = _settings(recording, arguments)
+    settings = settings_for(recording, arguments, arguments.forecaster)
     count = columns_within(len(recording.samples), fixed_hop(settings))
     plot = Plot(recording, settings, count) if arguments.plot else None
     rates = rates_of(recording, settings)
@@ -90,12 +79,6 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
                 f"--{flag} must not overwrite the recording or another result, got {str(path)!r}"
             )
         taken.add(path.resolve())
-
-
-def _settings(recording: Recording, arguments: argparse.Namespace) -> Settings:
-    given = {name: value for name in _SETTINGS if (value := getattr(arguments, name)) is not None}
-    settings = Settings(recording.fs, recording.signal, **given)
-    return settings.replace(hop=display_hop(settings)) if settings.hop == "auto" else settings
 
 
 def _columns(recording: Recording, settings: Settings, count: int) -> Iterator[Analysis]:

@@ -9,21 +9,20 @@ import numpy as np
 
 from boundfree import BudgetError, Settings, choose_hop
 from boundfree.arrays import Doubles
-from boundfree.budget import display_hop
 from boundfree.checks import as_integer
 from boundfree.comparison import Comparison, Score
-from boundfree.registry import FORECASTERS, TRANSFORMS
+from boundfree.registry import FORECASTERS
 from boundfree_cli.errors import CommandError
 from boundfree_cli.file_flags import add_file_flags, at_working_rate, read_signal, tell
 from boundfree_cli.progress import progress_bar
 from boundfree_cli.ranking import Rank, RankingPlot, as_table
+from boundfree_cli.settings_flags import add_settings_flags, settings_for
 from boundfree_client.readers import Recording
 
 _FORMAT_VERSION = 1
 _BASELINE = "zero"
 _SLOW = ("tbats", "arima")
 _MOST_CUTS = 1000
-_NUMBERS = {"window_s": float, "sigma_s": float, "hop": int, "fmin": float, "fmax": float, "bins": int}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,19 +39,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     results = parser.add_argument_group("results")
     results.add_argument("--json", action="store_true", help="print the ranking as JSON")
     results.add_argument("--plot", type=Path, metavar="PNG", help="draw D for each cut, and against cost")
-    picture = parser.add_argument_group("settings", "Of the picture that is scored, as for analyze.")
-    picture.add_argument("--transform", choices=TRANSFORMS, default="sst")
-    for name, kind in _NUMBERS.items():
-        picture.add_argument(f"--{name.replace('_', '-')}", type=kind)
+    add_settings_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     count, names = as_integer(arguments.cuts, "--cuts", 1, _MOST_CUTS), _names(arguments.forecaster)
     plot = RankingPlot(arguments.plot) if arguments.plot else None
     recording = at_working_rate(read_signal(arguments))
-    given = {name: value for name in _NUMBERS if (value := getattr(arguments, name)) is not None}
-    settings = Settings(recording.fs, recording.signal, transform=arguments.transform, **given)
-    settings = settings.replace(hop=arguments.hop or display_hop(settings))
+    settings = settings_for(recording, arguments)
     comparison = Comparison(settings, names)
     cuts = comparison.cuts(recording.samples, count)
     if not cuts:

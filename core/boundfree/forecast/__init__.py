@@ -30,7 +30,8 @@ def forecast(
     Returns:
         `horizon` samples in time order.
     """
-    extend = method_named(as_choice(method, "method", FORECASTERS)).extend
+    chosen = method_named(as_choice(method, "method", FORECASTERS))
+    extend = chosen.extend
     known = list(inspect.signature(extend).parameters)[2:]
     for name in options.keys() - known:
         raise InputError(
@@ -42,5 +43,14 @@ def forecast(
     if as_integer(horizon, "horizon", 0, _LONGEST_HORIZON) == 0:
         return np.empty(0)
     if backward:
-        return extend(samples[::-1].copy(), int(horizon), **options)[::-1].copy()
+        series = {name: _reversed(options[name]) for name in chosen.series if name in options}
+        return extend(samples[::-1].copy(), int(horizon), **options | series)[::-1].copy()
     return extend(samples, int(horizon), **options)
+
+
+def _reversed(series: Any) -> Any:
+    """What is no sequence is left for the method to refuse."""
+    try:
+        return series[::-1]
+    except (TypeError, IndexError, KeyError):
+        return series

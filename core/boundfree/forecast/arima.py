@@ -89,4 +89,4 @@ def _usual_lags(x: Doubles, inputs: Doubles | None) -> int:
     return significant_order(partial_autocorrelation(x, most), len(x))
 
 
-METHOD = Method(extend, history, compiled=True)
+METHOD = Method(extend, history, series=("exog",))

@@ -33,7 +33,7 @@ def extend(x: Doubles, horizon: int, *, order: int | None = None) -> Doubles:
 
 def _forecast(x: Doubles, horizon: int, *, order: int | None = None) -> Doubles:
     partials = partial_autocorrelation(x, order or len(x) // _SAMPLES_PER_LAG)
-    return run_recurrence(x, _coefficients(partials[: order or significant_order(partials, len(x))]), horizon)
+    return run_recurrence(x, recurrence_of(partials[: order or significant_order(partials, len(x))]), horizon)
 
 
 def significant_order(partials: Doubles, samples: int) -> int:
@@ -64,7 +64,7 @@ def partial_autocorrelation(x: Doubles, lags: int) -> Doubles:
 
 
 @kernel
-def _coefficients(partials: Doubles) -> Doubles:
+def recurrence_of(partials: Doubles) -> Doubles:
     """The recurrence with these partial autocorrelations, oldest lag first (Levinson and Durbin)."""
     coefficients = np.zeros(len(partials))
     for lag, share in enumerate(partials):

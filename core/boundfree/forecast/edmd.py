@@ -38,4 +38,4 @@ def _forecast(x: Doubles, horizon: int, *, width: float, rows: int | None = None
     return run_recurrence(x, np.linalg.solve(gram, kernel[:-1, -1]).astype(np.float64), horizon)
 
 
-METHOD = Method(extend, history, compiled=True)
+METHOD = Method(extend, history)

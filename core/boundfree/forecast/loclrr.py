@@ -129,4 +129,4 @@ def _usual_rank(x: Doubles, segment: int, window: int, most: int) -> int:
     return 2 * max(1, min(strong, min(most, window - 1, _HIGHEST_USUAL_RANK) // 2))
 
 
-METHOD = Method(extend, history, compiled=True)
+METHOD = Method(extend, history)

@@ -40,13 +40,15 @@ class Method:
             vector. Each option has a sound default.
         history: How many samples it reads, by default, for a horizon.
         live: Builds its own live forecaster. Without one, `extend` runs on the newest samples at each hop.
-        compiled: Whether it has kernels, which a service must compile before it is ready.
+        compiled: Whether it has kernels of its own, so that a service must run it once to get ready.
+        series: The options that run along time, and are reversed with x for a backward forecast.
     """
 
     extend: Callable[..., Doubles]
     history: Callable[[int], int]
     live: Callable[[Settings], Forecaster] | None = None
     compiled: bool = False
+    series: tuple[str, ...] = ()
 
 
 def method_named(name: str) -> Method:

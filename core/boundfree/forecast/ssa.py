@@ -43,4 +43,4 @@ def _forecast(x: Doubles, horizon: int, *, window: int | None = None, rank: int 
     return continue_in(x, vectors[:, :rank], horizon)
 
 
-METHOD = Method(extend, history, compiled=True)
+METHOD = Method(extend, history)

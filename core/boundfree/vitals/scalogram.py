@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boundfree.arrays import Doubles, Singles
-from boundfree.forecast.burg import _coefficients, partial_autocorrelation
+from boundfree.forecast.burg import partial_autocorrelation, recurrence_of
 from boundfree.forecast.recurrence import run_recurrence
 from boundfree.jit import kernel
 from boundfree.transform.basis import spectrum
@@ -95,7 +95,7 @@ def extended(points: Doubles, reach: int, order: int, fitted: int) -> Doubles:
             offset += whole[edge - outward * i] / len(near)
         for i in range(len(near)):
             near[-1 - i] = (whole[edge - outward * i] - offset) / size
-        recurrence = _coefficients(partial_autocorrelation(near, min(order, len(near) // 3)))
+        recurrence = recurrence_of(partial_autocorrelation(near, min(order, len(near) // 3)))
         made = run_recurrence(near, recurrence, reach)
         for i in range(reach):
             whole[edge + outward * (i + 1)] = offset + size * made[i]
