@@ -11,6 +11,7 @@ from boundfree_service.api import channels, dashboard, fhir, health, past, sampl
 from boundfree_service.api.errors import answer_errors
 from boundfree_service.api.guard import Guard
 from boundfree_service.api.openapi import complete_openapi
+from boundfree_service.api.shortcut import Shortcut
 from boundfree_service.node import Node
 
 
@@ -29,7 +30,7 @@ def build_app(node: Node) -> ASGIApp:
     dashboard.add_to(app)
     answer_errors(app)
     complete_openapi(app)
-    guarded = Guard(app, node)
+    guarded = Guard(Shortcut(app), node)
     if origins := node.config.allowed_origins:
         return CORSMiddleware(
             guarded, origins, allow_methods=["*"], allow_headers=["*"], expose_headers=["Retry-After"]

@@ -3,9 +3,7 @@
 import asyncio
 import gc
 import logging
-import threading
 from collections.abc import Awaitable, Callable
-from concurrent.futures import Future
 from functools import partial
 from importlib.util import find_spec
 
@@ -52,9 +50,11 @@ class Node:
 
     def __init__(self, config: Config) -> None:
         self.config, self.metrics = config, Metrics()
-        self._pools = Pool(config.workers, "live"), Pool(config.workers, "backlog")
+        self._live, self._backlog = Pool(config.workers, "live"), Pool(config.workers, "backlog")
         self.log, make_delivery = cluster_parts(config) if config.nats else _single_parts(config)
-        self.delivery = make_delivery(Workshop(self.log, *self._pools, self.metrics, config.stale_after_s))
+        self.delivery = make_delivery(
+            Workshop(self.log, self._live, self._backlog, self.metrics, config.stale_after_s)
+        )
         self.admission = Admission(config, self.log, lambda: self.delivery.nodes)
         self.ingest = Ingest(self.log, self.admission, config.limits, self.metrics)
         self.past = Past(self.log)
@@ -70,7 +70,7 @@ class Node:
 
     async def run(self) -> None:
         """Get ready, then do the chores until cancelled."""
-        await asyncio.gather(_on_daemon_thread(compile_kernels), self.log.open())
+        await asyncio.gather(self._backlog.run(compile_kernels), self.log.open())
         self._starting = "the node is taking its share of the channels"
         await self.delivery.open()
         # The compiler leaves so many objects that a full collection over them would stall every channel.
@@ -87,7 +87,7 @@ class Node:
     async def close(self) -> None:
         await self.delivery.close()
         await self.log.close()
-        for closable in (*self._pools, self.past, self.admission):
+        for closable in (self._live, self._backlog, self.past, self.admission):
             closable.close()
 
     async def channel(self, channel_id: str) -> Channel:
@@ -121,20 +121,3 @@ async def _every(seconds: float, chore: Callable[[], Awaitable[None] | None]) ->
         except RefusalError as refusal:
             logger.warning("chore failed", extra={"chore": chore.__name__, "cause": refusal.detail})
         await asyncio.sleep(seconds)
-
-
-async def _on_daemon_thread(work: Callable[[], None]) -> None:
-    """Unlike an executor's thread, this one does not hold up an exit."""
-    done: Future[None] = Future()
-    done.set_running_or_notify_cancel()
-
-    def run() -> None:
-        try:
-            work()
-        except Exception as error:
-            done.set_exception(error)
-        else:
-            done.set_result(None)
-
-    threading.Thread(target=run, name="compiler", daemon=True).start()
-    await asyncio.wrap_future(done)

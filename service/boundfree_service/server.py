@@ -20,6 +20,9 @@ logger = logging.getLogger(__name__)
 
 _SEND_BUFFER_BYTES = 128 * 1024  # what the kernel holds for a stalled reader is out of our hands, and ages
 _SHORTEST_GOOD_TOKEN = 16
+_SWITCH_INTERVAL_S = (
+    0.001  # how long a worker waits for the GIL after each kernel, when the event loop is busy
+)
 
 
 def serve(config: Config, on_listening: Callable[[str], None] | None = None) -> None:
@@ -27,6 +30,7 @@ def serve(config: Config, on_listening: Callable[[str], None] | None = None) -> 
     start_logging(config.log_level)
     if any(len(token.secret) < _SHORTEST_GOOD_TOKEN for token in config.all_tokens):
         logger.warning(f"a token is shorter than {_SHORTEST_GOOD_TOKEN} characters, and could be guessed")
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
     node = Node(config)
     with _listen(config.host, config.port) as listener:
         host, port = listener.getsockname()[:2]

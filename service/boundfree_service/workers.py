@@ -1,10 +1,12 @@
 """The threads on which kernels run. Separate pools keep slow work from ever queueing ahead of a live hop."""
 
 import asyncio
+import queue
+import threading
+from collections import deque
 from collections.abc import AsyncIterator, Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager
-from typing import TypeVar, TypeVarTuple
+from contextlib import asynccontextmanager, suppress
+from typing import Any, TypeVar, TypeVarTuple
 
 from boundfree_service.errors import RefusalError
 
@@ -13,14 +15,51 @@ Arguments = TypeVarTuple("Arguments")
 
 
 class Pool:
+    """Like an executor, but the results that are ready together wake the event loop only once."""
+
     def __init__(self, threads: int, name: str) -> None:
-        self._executor = ThreadPoolExecutor(threads, name)
+        self._jobs: queue.SimpleQueue[tuple[asyncio.Future[Any], Callable[[], object]] | None] = (
+            queue.SimpleQueue()
+        )
+        self._finished: deque[tuple[asyncio.Future[Any], object, Exception | None]] = deque()
+        self._waking = False
+        self._threads = threads
+        for _ in range(threads):  # as daemons, so that none holds up an exit
+            threading.Thread(target=self._work, name=name, daemon=True).start()
 
     def run(self, work: Callable[[*Arguments], Result], *arguments: *Arguments) -> asyncio.Future[Result]:
-        return asyncio.get_running_loop().run_in_executor(self._executor, work, *arguments)
+        future: asyncio.Future[Result] = asyncio.get_running_loop().create_future()
+        self._jobs.put((future, lambda: work(*arguments)))
+        return future
 
     def close(self) -> None:
-        self._executor.shutdown(wait=False, cancel_futures=True)
+        for _ in range(self._threads):
+            self._jobs.put(None)
+
+    def _work(self) -> None:
+        while job := self._jobs.get():
+            future, work = job
+            if future.cancelled():
+                continue
+            try:
+                self._finished.append((future, work(), None))
+            except Exception as error:
+                self._finished.append((future, None, error))
+            if not self._waking:
+                self._waking = True
+                with suppress(RuntimeError):  # the loop has closed meanwhile
+                    future.get_loop().call_soon_threadsafe(self._hand_over)
+
+    def _hand_over(self) -> None:
+        self._waking = False
+        while self._finished:
+            future, result, error = self._finished.popleft()
+            if future.cancelled():
+                continue
+            if error:
+                future.set_exception(error)
+            else:
+                future.set_result(result)
 
 
 class Turnstile:

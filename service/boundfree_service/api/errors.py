@@ -74,20 +74,21 @@ def _explain(problem: Mapping[str, Any]) -> str:
     return f"{field}: {rule}, got {reprlib.repr(problem['input'])}"
 
 
-def answer_errors(app: FastAPI) -> None:
-    async def answer(connection: HTTPConnection, error: Exception) -> Response:
-        match error:
-            case RefusalError():
-                return refuse(connection.scope, error)
-            case RequestValidationError() | WebSocketRequestValidationError():
-                return refuse(connection.scope, invalid(error.errors()))
-            case HTTPException():
-                response = refuse(connection.scope, RefusalError(error.status_code, error.detail))
-                response.headers.update(error.headers or {})
-                return response
-            case _:
-                return refuse(connection.scope, RefusalError(422, str(error)))
+async def answer(connection: HTTPConnection, error: Exception) -> Response:
+    match error:
+        case RefusalError():
+            return refuse(connection.scope, error)
+        case RequestValidationError() | WebSocketRequestValidationError():
+            return refuse(connection.scope, invalid(error.errors()))
+        case HTTPException():
+            response = refuse(connection.scope, RefusalError(error.status_code, error.detail))
+            response.headers.update(error.headers or {})
+            return response
+        case _:
+            return refuse(connection.scope, RefusalError(422, str(error)))
 
+
+def answer_errors(app: FastAPI) -> None:
     for kind in (
         RefusalError,
         RequestValidationError,

@@ -87,17 +87,19 @@ def _check(socket: WebSocket, wish: Wish) -> None:
 async def _serve(node: Node, socket: WebSocket, wish: Wish) -> None:
     async def send(payload: str | bytes) -> None:
         try:
-            async with asyncio.timeout(node.config.limits.send_timeout_s):
-                await (socket.send_text(payload) if isinstance(payload, str) else socket.send_bytes(payload))
-        except TimeoutError:
-            raise _TooSlowError from None
+            await (socket.send_text(payload) if isinstance(payload, str) else socket.send_bytes(payload))
         except RuntimeError:  # the server has closed the socket meanwhile
             raise WebSocketDisconnect from None
 
     async def beat() -> None:
+        """A reader that takes nothing blocks the heartbeats too, so they alone need a timeout."""
         while True:
             await asyncio.sleep(_HEARTBEAT_S)
-            await send(message("heartbeat", sent_at=datetime.now(UTC)))
+            try:
+                async with asyncio.timeout(node.config.limits.send_timeout_s):
+                    await send(message("heartbeat", sent_at=datetime.now(UTC)))
+            except TimeoutError:
+                raise _TooSlowError from None
 
     view, resumes = (
         View(wish.format, wish.dtype, wish.bins, wish.rate, wish.columns, wish.waveform),

@@ -1,19 +1,24 @@
-"""One thread that writes to SQLite, with everything that waits going into one transaction and one sync."""
+"""One thread that writes to SQLite, with all the rows that wait going into one transaction and one sync."""
 
 import asyncio
-import queue
 import sqlite3
-import threading
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
-Statement = tuple[str, Sequence[Any]]
+from boundfree_service.workers import Pool
+
+Result = TypeVar("Result")
+
+_ROWS_PER_STATEMENT = 48  # so that a statement of every length stays in the connection's cache
+_GATHERING_S = 0.006
 
 
-class _Job(NamedTuple):
-    statements: Sequence[Statement]
-    done: asyncio.Future[int]
+class Row(NamedTuple):
+    """An INSERT statement with {} where its rows go, and one row for it."""
+
+    statement: str
+    values: Sequence[object]
 
 
 class GroupCommit:
@@ -21,62 +26,59 @@ class GroupCommit:
 
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
-        self._jobs: queue.SimpleQueue[_Job | Callable[[sqlite3.Connection], object] | None] = (
-            queue.SimpleQueue()
-        )
-        self._thread = threading.Thread(target=self._run, name="log-writer", daemon=True)
-        self._thread.start()
+        self._thread = Pool(1, "log-writer")
+        self._rows: list[Row] = []
+        self._waiters: list[asyncio.Future[None]] = []
+        self._task: asyncio.Task[None] | None = None
 
-    def commit(self, *statements: Statement) -> asyncio.Future[int]:
-        """Run the statements atomically. Resolves, once on disk, to the rows that the last one changed."""
-        done: asyncio.Future[int] = asyncio.get_running_loop().create_future()
-        self._jobs.put(_Job(statements, done))
-        return done
+    def insert(self, rows: Sequence[Row]) -> asyncio.Future[None]:
+        """Resolves once all the rows are on disk. If it fails, none of them is stored."""
+        self._rows += rows
+        self._waiters.append(waiter := asyncio.get_running_loop().create_future())
+        self._task = self._task or asyncio.create_task(self._commit_all())
+        return waiter
 
-    def between_commits(self, chore: Callable[[sqlite3.Connection], object]) -> None:
-        """Run a chore outside any transaction, and ignore its failure."""
-        self._jobs.put(chore)
+    def between_commits(self, work: Callable[[sqlite3.Connection], Result]) -> asyncio.Future[Result]:
+        return self._thread.run(work, self._database)
 
-    def close(self) -> None:
+    async def close(self) -> None:
         """Finish what waits."""
-        self._jobs.put(None)
-        self._thread.join()
-        self._database.close()
+        if self._task:
+            await self._task
+        await self.between_commits(sqlite3.Connection.close)
+        self._thread.close()
 
-    def _run(self) -> None:
-        while True:
-            waiting = [self._jobs.get()]
-            waiting += [self._jobs.get() for _ in range(self._jobs.qsize())]
-            if jobs := [job for job in waiting if isinstance(job, _Job)]:
-                outcomes = self._outcomes(jobs)
-                jobs[0].done.get_loop().call_soon_threadsafe(_resolve, jobs, outcomes)
-            for chore in waiting:
-                if chore is None:
-                    return
-                if not isinstance(chore, _Job):
-                    with suppress(sqlite3.Error):
-                        chore(self._database)
-
-    def _outcomes(self, jobs: list[_Job]) -> Sequence[int | Exception]:
-        try:
-            self._database.execute("BEGIN IMMEDIATE")
-            changed = [
-                [self._database.execute(*each).rowcount for each in job.statements][-1] for job in jobs
-            ]
-            self._database.execute("COMMIT")
-        except Exception as error:
-            with suppress(sqlite3.Error):
-                self._database.execute("ROLLBACK")
-            # On a full disk, the deletion that would make room must not fail along with an append.
-            return [error] if len(jobs) == 1 else [self._outcomes([job])[0] for job in jobs]
-        return changed
+    async def _commit_all(self) -> None:
+        while self._waiters:
+            rows, waiters, self._rows, self._waiters = self._rows, self._waiters, [], []
+            try:
+                await self._thread.run(_commit, self._database, rows)
+            except Exception as error:
+                for waiter in waiters:
+                    waiter.set_exception(error)
+            else:
+                for waiter in waiters:
+                    waiter.set_result(None)
+            # Under load, let posts gather, so that every later stage works in batches too.
+            if self._waiters or len(waiters) > 1:
+                await asyncio.sleep(_GATHERING_S)
+        self._task = None
 
 
-def _resolve(jobs: list[_Job], outcomes: Sequence[int | Exception]) -> None:
-    for job, outcome in zip(jobs, outcomes, strict=True):
-        if job.done.cancelled():
-            continue
-        if isinstance(outcome, Exception):
-            job.done.set_exception(outcome)
-        else:
-            job.done.set_result(outcome)
+def _commit(database: sqlite3.Connection, rows: list[Row]) -> None:
+    """In few statements, since after each the thread must wait for the GIL again."""
+    try:
+        database.execute("BEGIN IMMEDIATE")
+        for statement in dict.fromkeys(row.statement for row in rows):
+            table = [row.values for row in rows if row.statement == statement]
+            places = f"({', '.join('?' * len(table[0]))})"
+            for start in range(0, len(table), _ROWS_PER_STATEMENT):
+                some = table[start : start + _ROWS_PER_STATEMENT]
+                database.execute(
+                    statement.format(", ".join([places] * len(some))), [v for row in some for v in row]
+                )
+        database.execute("COMMIT")
+    except BaseException:
+        with suppress(sqlite3.Error):
+            database.execute("ROLLBACK")
+        raise

@@ -6,22 +6,23 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from boundfree_service.channel import Channel, Chunk, Entry, shard_of
-from boundfree_service.errors import log_full, unavailable
+from boundfree_service.errors import StartupError, log_full, unavailable
 from boundfree_service.log import Head, RacedError, datadir
 from boundfree_service.log.codec import pack_channel, pack_samples, unpack_channel, unpack_samples
-from boundfree_service.log.group_commit import GroupCommit, Statement
+from boundfree_service.log.group_commit import GroupCommit, Row
 
 Result = TypeVar("Result")
 
 
 _READERS = 4
 _ROWS_PER_DELETION = 500  # so that appends get their turn in between
+_UPSERT_CHANNEL = "INSERT INTO channels VALUES {} ON CONFLICT (id) DO UPDATE SET record = excluded.record"
 _FROM_INDEX = "FROM chunks WHERE channel = ? AND recording = ? AND stop > ? ORDER BY stop"
 
 
@@ -33,19 +34,17 @@ class SqliteLog:
     def __init__(self, folder: Path, retention_s: float, most_bytes: float | None = None) -> None:
         self.retention_s = retention_s
         self._connections: queue.SimpleQueue[sqlite3.Connection] = queue.SimpleQueue()
-        with ExitStack() as stack:
-            stack.callback(datadir.lock(folder).close)
+        self._lock = datadir.lock(folder)
+        try:
             database = datadir.open_for_writing(folder, most_bytes)
-            records = [
-                unpack_channel(record) for (record,) in database.execute("SELECT record FROM channels")
-            ]
-            self._writer = GroupCommit(database)
-            stack.callback(self._writer.close)
-            for _ in range(_READERS):
-                self._connections.put(reader := datadir.open_for_reading(folder))
-                stack.callback(reader.close)
-            self._readers = stack.enter_context(ThreadPoolExecutor(_READERS, "log-reader"))
-            self._resources = stack.pop_all()
+        except StartupError:
+            self._lock.close()
+            raise
+        records = [unpack_channel(record) for (record,) in database.execute("SELECT record FROM channels")]
+        self._writer, self._reading = GroupCommit(database), ExitStack()
+        for _ in range(_READERS):
+            self._connections.put(self._reading.enter_context(closing(datadir.open_for_reading(folder))))
+        self._readers = self._reading.enter_context(ThreadPoolExecutor(_READERS, "log-reader"))
         self._heads = {channel.id: Head(channel, 1) for channel in records}
         self._writing: set[str] = set()
         self._listeners: dict[int, Callable[[Entry], None] | None] = {}
@@ -57,7 +56,9 @@ class SqliteLog:
         """It is open already."""
 
     async def close(self) -> None:
-        await asyncio.to_thread(self._resources.close)
+        await asyncio.to_thread(self._reading.close)
+        await self._writer.close()  # last, since only a writer can fold the WAL back in
+        self._lock.close()
 
     async def refresh(self) -> None:
         """Nobody else changes the directory."""
@@ -72,16 +73,15 @@ class SqliteLog:
         channel = entries[-1].channel
         if channel.id in self._writing or self.last_known(channel.id).revision != revision:
             raise RacedError
-        inserts = [_insertion(entry.channel, entry.chunk) for entry in entries if entry.chunk]
-        upsert = "INSERT INTO channels VALUES (?, ?) ON CONFLICT (id) DO UPDATE SET record = excluded.record"
-        committed = self._writer.commit(*inserts, (upsert, (channel.id, pack_channel(channel))))
+        rows = [_chunk_row(entry.channel, entry.chunk) for entry in entries if entry.chunk]
+        committed = self._writer.insert([*rows, Row(_UPSERT_CHANNEL, (channel.id, pack_channel(channel)))])
         self._writing.add(channel.id)
         # Memory must follow the disk even if the caller is cancelled meanwhile.
         committed.add_done_callback(partial(self._after_append, entries, revision + 1))
         with _refusing():
             await asyncio.shield(committed)
 
-    def _after_append(self, entries: Sequence[Entry], revision: int, committed: asyncio.Future[int]) -> None:
+    def _after_append(self, entries: Sequence[Entry], revision: int, committed: asyncio.Future[None]) -> None:
         channel = entries[-1].channel
         self._writing.remove(channel.id)
         if committed.exception():
@@ -123,9 +123,15 @@ class SqliteLog:
 
     async def _delete(self, condition: str, *values: object) -> None:
         some = f"SELECT rowid FROM chunks WHERE {condition} LIMIT {_ROWS_PER_DELETION}"
+
+        def delete_some(database: sqlite3.Connection) -> int:
+            if deleted := database.execute(f"DELETE FROM chunks WHERE rowid IN ({some})", values).rowcount:
+                _shrink(database)
+            return deleted
+
         with _refusing():
-            while await self._writer.commit((f"DELETE FROM chunks WHERE rowid IN ({some})", values)):
-                self._writer.between_commits(_shrink)
+            while await self._writer.between_commits(delete_some):
+                pass
 
     async def _select(self, consume: Callable[[sqlite3.Cursor], Result], query: str, *values: Any) -> Result:
         def select() -> Result:
@@ -141,10 +147,10 @@ class SqliteLog:
             return await asyncio.get_running_loop().run_in_executor(self._readers, select)
 
 
-def _insertion(channel: Channel, chunk: Chunk) -> Statement:
+def _chunk_row(channel: Channel, chunk: Chunk) -> Row:
     position = channel.id, channel.recording.number, chunk.start, chunk.stop
     content = channel.received_at, chunk.digest, pack_samples(chunk.samples)
-    return "INSERT INTO chunks VALUES (?, ?, ?, ?, ?, ?, ?)", position + content
+    return Row("INSERT INTO chunks VALUES {}", position + content)
 
 
 def _shrink(database: sqlite3.Connection) -> None:
