@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
@@ -42,7 +43,11 @@ def ward(ward_node):
     """A node with no channels. The page shows them all, so it cannot share a node with other tests."""
     for channel in ward_node.http.get("/v1/channels").json()["channels"]:
         ward_node.http.delete(f"/v1/channels/{channel['id']}").raise_for_status()
-    return ward_node
+    yield ward_node
+    # A test that failed may have left it frozen or dead.
+    ward_node.process.send_signal(signal.SIGCONT)
+    if ward_node.process.poll() is not None:
+        ward_node.start()
 
 
 @pytest.fixture

@@ -26,7 +26,7 @@ def decoded(png):
 
 def drawn(page, selector="#chart"):
     """The first canvas in this element, as (rows, columns, RGB)."""
-    page.wait_for_timeout(100)  # tests call this in a loop, and the page needs the processor too
+    page.wait_for_timeout(250)  # tests call this in a loop, and the page needs the processor too
     url = page.locator(f"{selector} canvas").first.evaluate("canvas => canvas.toDataURL()")
     return decoded(base64.b64decode(url.partition(",")[2]))
 

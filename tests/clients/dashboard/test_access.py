@@ -1,6 +1,5 @@
 """Tokens, hostile names and a closed network."""
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.clients.dashboard.pixels import wait_for_ridge
@@ -62,11 +61,11 @@ def test_the_page_has_a_strict_policy_and_says_what_it_is_not(ward, visit):
     expect(visit(ward).get_by_text("Not a certified medical device")).to_be_in_viewport()
 
 
-@pytest.mark.parametrize("stored", ["{broken", '"7 days"'])
-def test_damaged_preferences_are_passed_over(ward, monitor, visit, stored):
+def test_damaged_preferences_are_passed_over(ward, monitor, visit):
     monitor(ward, "a")
     page = visit(ward, "/#/channel/a")
-    for name in ("unit", "contrast", "ridge", "trend-span"):
+    damage = {"unit": "{broken", "contrast": '"high"', "ridge": "null", "trend-span": '"7 days"'}
+    for name, stored in damage.items():
         page.evaluate(
             "([name, value]) => localStorage.setItem(name, value)", [f"boundfree.v1.{name}", stored]
         )

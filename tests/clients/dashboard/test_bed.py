@@ -183,7 +183,10 @@ def test_side_by_side_the_edge_is_smeared_only_without_the_forecast(page):
     expect(page.locator("#comparison")).to_be_hidden()
 
 
-def test_the_hop_budget_is_the_services(page, ward):
+def test_the_hop_budget_is_the_services(ward, visit):
+    ward.post("a", [1.0], 0).raise_for_status()
+    page = visit(ward, "/#/channel/a")
+    expect(page.locator("#budget .load")).to_contain_text("% used")
     budget = ward.get("a")["budget"]
     load = (budget["t_forecast"] + budget["columns_per_hop"] * budget["t_column"]) / budget["deadline"]
     assert float(page.inner_text("#budget .load").split("%")[0]) == pytest.approx(100 * load, abs=0.5)

@@ -97,28 +97,28 @@ def test_a_gap_is_hatched_at_its_true_length_and_read_as_missing(ward, monitor, 
     page.hover("#chart canvas", position={"x": int(np.median(columns)), "y": 250})
     expect(page.locator("#readout .sample")).to_have_text("missing")
     expect(page.locator("#readout .magnitude")).to_be_hidden()
+    eventually(lambda: coloured(drawn(page, "#channels")[1], CAUTION, 5).sum() > 10)
 
 
-def test_a_lost_connection_is_announced_and_mended_without_a_hole(start_node, monitor, visit):
-    node = start_node()
-    monitor(node, "a")
-    page, sockets = visit(node, "/#/channel/a"), []
+def test_a_lost_connection_is_announced_and_mended_without_a_hole(ward, monitor, visit):
+    monitor(ward, "a")
+    page, sockets = visit(ward, "/#/channel/a"), []
     expect(page.locator(HEART_RATE)).to_have_text(ABOUT_72)
     page.on("websocket", lambda socket: sockets.append(socket.url))
 
-    node.kill()
+    ward.kill()
     expect(page.get_by_role("alert")).to_contain_text("Connection lost")
     expect_nothing_current(page, "No connection")
-    node.start()
+    ward.start()
     expect(page.locator("#banner")).to_be_hidden()
     expect(page.locator(HEART_RATE)).to_have_text(ABOUT_72)
     wait_for_ridge(page, 72)
     assert all("resume=a%3A" in url for url in sockets[-2:])
 
     # A cut cable closes nothing: the line just goes quiet.
-    node.process.send_signal(signal.SIGSTOP)
+    ward.process.send_signal(signal.SIGSTOP)
     expect_nothing_current(page, "No connection")
-    node.process.send_signal(signal.SIGCONT)
+    ward.process.send_signal(signal.SIGCONT)
     expect(page.locator(HEART_RATE)).to_have_text(ABOUT_72)
     wait_for_ridge(page, 72)
 
