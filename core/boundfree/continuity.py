@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from boundfree.arrays import Doubles
-from boundfree.jit import kernel
+from boundfree.jit import brief_kernel
 from boundfree.presets import preset
 from boundfree.settings import Settings, max_gap
 
@@ -54,7 +54,7 @@ class Continuity:
             samples, clean = samples[used:], clean[count:]
 
 
-@kernel
+@brief_kernel
 def _follow(
     samples: Doubles,
     clean: Doubles,
@@ -91,8 +91,12 @@ def _follow(
 
 def missing_runs(samples: Doubles, start: int) -> list[tuple[int, int]]:
     """The half-open index ranges of the NaNs in samples that begin at index `start`."""
-    absent = np.isnan(samples)
-    if not absent.any():
+    if not _any_missing(samples):
         return []
-    edges = (start + np.flatnonzero(np.diff(absent, prepend=False, append=False))).tolist()
+    edges = (start + np.flatnonzero(np.diff(np.isnan(samples), prepend=False, append=False))).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+@brief_kernel
+def _any_missing(samples: Doubles) -> bool:
+    return bool(np.isnan(samples.sum()))

@@ -1,4 +1,4 @@
-"""The one way that kernels are compiled."""
+"""The one way that kernels are compiled: on first use, and cached on disk where a folder is writable."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -15,8 +15,17 @@ KERNELS: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, with the GIL released, cached on disk where a folder is writable."""
-    options = {"nogil": True, "fastmath": _FASTMATH, "error_model": "numpy"}
+    """Runs with the GIL released."""
+    return _compile(function, nogil=True)
+
+
+def brief_kernel(function: Function) -> Function:
+    """Keeps the GIL: it takes microseconds a hop, and getting the GIL back in a busy service takes longer."""
+    return _compile(function, nogil=False)
+
+
+def _compile(function: Function, *, nogil: bool) -> Function:
+    options = {"nogil": nogil, "fastmath": _FASTMATH, "error_model": "numpy"}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # a read-only install and no writable home

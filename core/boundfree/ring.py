@@ -1,34 +1,42 @@
-"""A fixed-size ring buffer addressed by sample index."""
+"""A fixed-size ring buffer."""
 
 import numpy as np
 
 from boundfree.arrays import Doubles
+from boundfree.jit import brief_kernel
+
+_NOTHING: Doubles = np.empty(0)
 
 
 class Ring:
-    """The newest `capacity` samples of an endless signal. Samples before `start` read as missing."""
+    """The newest `capacity` samples of an endless signal. Those before the first read as missing."""
 
-    def __init__(self, capacity: int, start: int = 0) -> None:
+    def __init__(self, capacity: int) -> None:
         self._slots = np.full(capacity, np.nan)
         self.capacity = capacity
-        self.next = start
+        self._written = 0
 
     def write(self, samples: Doubles) -> None:
-        self.next += len(samples)
-        kept = samples[-self.capacity :]
-        at = (self.next - len(kept)) % self.capacity
-        fits = self.capacity - at
-        if len(kept) <= fits:
-            self._slots[at : at + len(kept)] = kept
-        else:
-            self._slots[at:] = kept[:fits]
-            self._slots[: len(kept) - fits] = kept[fits:]
+        _write(self._slots, self._written, samples)
+        self._written += len(samples)
 
-    def newest(self, count: int) -> Doubles:
-        """A copy of the last `count` samples, oldest first."""
-        if not 0 <= count <= self.capacity:
-            raise IndexError(f"the ring holds {self.capacity} samples, not {count}")
-        end = self.next % self.capacity
-        if count <= end:
-            return self._slots[end - count : end].copy()
-        return np.concatenate((self._slots[end - count :], self._slots[:end]))
+    def read(self, fresh: Doubles = _NOTHING, tail: Doubles = _NOTHING) -> Doubles:
+        """A copy of all that it holds, oldest first, followed by two more arrays."""
+        return _read(self._slots, self._written, fresh, tail)
+
+
+@brief_kernel
+def _write(slots: Doubles, written: int, samples: Doubles) -> None:
+    for i in range(max(0, len(samples) - len(slots)), len(samples)):
+        slots[(written + i) % len(slots)] = samples[i]
+
+
+@brief_kernel
+def _read(slots: Doubles, written: int, fresh: Doubles, tail: Doubles) -> Doubles:
+    joined, oldest, at = np.empty(len(slots) + len(fresh) + len(tail)), written % len(slots), 0
+    for part in (slots[oldest:], slots[:oldest], fresh, tail):
+        place = joined[at:]
+        for i in range(len(part)):
+            place[i] = part[i]
+        at += len(part)
+    return joined

@@ -9,6 +9,7 @@ from boundfree.checks import as_integer, as_samples
 from boundfree.continuity import Continuity, missing_runs
 from boundfree.errors import InputError
 from boundfree.forecast.method import forecaster_for
+from boundfree.jit import brief_kernel
 from boundfree.ring import Ring
 from boundfree.settings import Settings, fixed_hop
 from boundfree.transform import transform_for
@@ -40,7 +41,8 @@ class Stream:
         self.settings = settings.replace(hop=choose_hop(settings).hop) if settings.hop == "auto" else settings
         self._hop = fixed_hop(self.settings)
         self._transform = transform_for(self.settings)
-        self._ring = Ring(self._transform.delay + self._transform.reach + self._hop, start)
+        self._ring = Ring(self._transform.delay + self._transform.reach + self._hop)
+        self._next = start
         self._continuity = Continuity(self.settings, start)
         self._begin_stretch(start)
         self._forgo_final_columns()
@@ -48,11 +50,11 @@ class Stream:
     @property
     def next(self) -> int:
         """The index of the next sample."""
-        return self._ring.next
+        return self._next
 
     @property
     def state(self) -> State:
-        if not self._continuity.alive and self.next > self._stretch_start:
+        if not self._continuity.alive and self._next > self._stretch_start:
             return "no_signal"
         return "warming_up" if self.warmup_s else "live"
 
@@ -70,15 +72,13 @@ class Stream:
     def push(self, samples: ArrayLike) -> Update | None:
         """Take the next samples, with NaN for missing ones. Gives an update if they complete a hop."""
         fresh = as_samples(samples)
-        before = self.next
+        before = self._next
         self._learn(fresh)
         self._missing += missing_runs(fresh, before)
-        if columns_within(before + len(fresh), self._hop) == columns_within(before, self._hop):
-            self._ring.write(fresh)
-            return None
-        past = self._ring.newest(self._ring.capacity)
+        completes_hop = columns_within(self._next, self._hop) > columns_within(before, self._hop)
+        update = self._update(fresh) if completes_hop else None
         self._ring.write(fresh)
-        return self._update(past, fresh)
+        return update
 
     def catch_up(self, samples: ArrayLike) -> None:
         """Take samples whose columns are not wanted. The next update begins after those they make final."""
@@ -94,11 +94,12 @@ class Stream:
         self._stretch_start = self._observed = start
 
     def _forgo_final_columns(self) -> None:
-        self._first = columns_within(self.next, self._hop, self._transform.delay)
+        self._first = columns_within(self._next, self._hop, self._transform.delay)
         self._settled: Singles = np.empty((0, self.settings.bins), np.float32)
         self._missing: list[tuple[int, int]] = []
 
     def _learn(self, fresh: Doubles) -> None:
+        self._next += len(fresh)
         for start, clean in self._continuity.stretches(fresh):
             if start != self._observed:
                 self._begin_stretch(start)
@@ -106,20 +107,20 @@ class Stream:
             self._vitals.observe(clean)
             self._observed += len(clean)
 
-    def _update(self, past: Doubles, fresh: Doubles) -> Update:
+    def _update(self, fresh: Doubles) -> Update:
         state, reach = self.state, self._transform.reach
         if state == "live":
-            unheard = self.next - self._observed  # a short gap that is still open
+            unheard = self._next - self._observed  # a short gap that is still open
             tail, confidence = self._forecaster.extend(unheard + reach)
             extension = tail = tail[unheard:]
         else:
             extension, tail, confidence = np.full(reach, np.nan), np.empty(0), 0.0
-        first, columns = self._first, self._columns(np.concatenate((past, fresh, extension)))
+        first, columns = self._first, self._columns(self._ring.read(fresh, extension))
         missing, self._missing = tuple(self._missing), []
         reading = no_reading(self.settings.signal, state) if state == "no_signal" else self._vitals.reading()
         return Update(
             **vars(reading),
-            next=self.next,
+            next=self._next,
             first=first,
             final=self._first - first,
             columns=columns,
@@ -136,10 +137,20 @@ class Stream:
         A column whose reach holds no forecast has settled: it is kept until it is final, not recomputed.
         """
         hop, reach, first, kept = self._hop, self._transform.reach, self._first, len(self._settled)
-        columns = np.empty((columns_within(self.next, hop) - first, self.settings.bins), np.float32)
-        columns[:kept] = self._settled
-        origin = self.next + reach - len(extended)
+        columns = np.empty((columns_within(self._next, hop) - first, self.settings.bins), np.float32)
+        _copy(self._settled, columns)
+        origin = self._next + reach - len(extended)
         self._transform.fill(extended[(first + kept) * hop - reach - origin :], columns[kept:])
-        self._first = columns_within(self.next, hop, self._transform.delay)
-        self._settled = columns[self._first - first : columns_within(self.next, hop, reach) - first].copy()
+        self._first = columns_within(self._next, hop, self._transform.delay)
+        settled = columns[self._first - first : columns_within(self._next, hop, reach) - first]
+        self._settled = np.empty_like(settled)
+        _copy(settled, self._settled)
         return columns
+
+
+@brief_kernel
+def _copy(rows: Singles, target: Singles) -> None:
+    """To the target's first rows. NumPy would let go of the GIL for this."""
+    source, place = rows.ravel(), target.ravel()
+    for i in range(len(source)):
+        place[i] = source[i]

@@ -4,6 +4,7 @@ import math
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -90,6 +91,12 @@ class Channel:
         """Subscribers get a new hello when this changes."""
         return self.epoch, self.bed, self.unit
 
+    def changed(self, **changes: Any) -> "Channel":
+        """Like dataclasses.replace, which would be a tenth of a post's cost."""
+        copy = object.__new__(Channel)
+        vars(copy).update(vars(self), **changes)
+        return copy
+
     def restarted(
         self, settings: Settings, budget: Budget, session: str | None, retained_since: float
     ) -> "Channel":
@@ -104,7 +111,7 @@ class Channel:
 
     def as_deleted(self) -> "Channel":
         emptied = self.restarted(self.settings, self.budget, None, math.inf)
-        return replace(emptied, bed=None, unit=None, deleted=True)
+        return emptied.changed(bed=None, unit=None, deleted=True)
 
     def patience_s(self, least_s: float) -> float:
         """How long it may go without an update before it is stale."""
@@ -114,8 +121,7 @@ class Channel:
         return self.received_at is not None and now - self.received_at > self.patience_s(least_s)
 
 
-@dataclass(frozen=True)
-class Chunk:
+class Chunk(NamedTuple):
     """Consecutive samples. `digest` recognises a timed message that is sent again."""
 
     start: int
@@ -127,8 +133,7 @@ class Chunk:
         return self.start + len(self.samples)
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     """One step in a channel's log: the record after it, any samples it added, and `next` before it."""
 
     channel: Channel

@@ -65,7 +65,7 @@ class Draft:
             if settings.fs != current.settings.fs:
                 self._restart(settings, budget, current.recording.session)
             elif settings != current.settings:
-                self._step(replace(current, epoch=current.epoch + 1, settings=settings, budget=budget))
+                self._step(current.changed(epoch=current.epoch + 1, settings=settings, budget=budget))
         self._label(bed, unit)
 
     async def restart(self) -> None:
@@ -102,8 +102,7 @@ class Draft:
         channel = self.channel
         if bed not in (None, channel.bed) or unit not in (None, channel.unit):
             self._step(
-                replace(
-                    channel,
+                channel.changed(
                     bed=channel.bed if bed is None else bed,
                     unit=channel.unit if unit is None else unit,
                 )
@@ -126,7 +125,7 @@ class Draft:
         elif channel.next:
             self._restart(channel.settings, channel.budget, post.session)
         else:
-            self._step(replace(channel, recording=replace(channel.recording, session=post.session)))
+            self._step(channel.changed(recording=replace(channel.recording, session=post.session)))
 
     async def _add_by_index(self, post: Post) -> None:
         channel = self.channel
@@ -159,12 +158,12 @@ class Draft:
             return
         waited_s = self._now - (channel.received_at or self._now)
         placed = place(channel.clock, post.time, duration_s, waited_s, digest)
-        channel = replace(channel, clock=placed.clock)
+        channel = channel.changed(clock=placed.clock)
         if placed.step_s:
             message = (
                 f"the sender's clock stepped by {placed.step_s:+.1f} s; its samples were taken to follow on"
             )
-            channel = replace(channel, notices=self._noting(channel, "clock_step", message), pace=None)
+            channel = channel.changed(notices=self._noting(channel, "clock_step", message), pace=None)
         start = channel.next + round(placed.gap_s * channel.settings.fs)
         self._add(channel, post, Chunk(start, post.samples, digest), advance=len(post.samples))
 
@@ -223,7 +222,7 @@ class Draft:
             piece = Chunk(chunk.start + offset, chunk.samples[offset : offset + LARGEST_CHUNK], chunk.digest)
             piece_end = end_time - (chunk.stop - piece.stop) / fs
             recording = Recording(before.number, fs, before.session, origin, piece.stop, piece_end)
-            self.entries.append(Entry(replace(channel, recording=recording, **arrival), piece, after))
+            self.entries.append(Entry(channel.changed(recording=recording, **arrival), piece, after))
             after = piece.stop
 
 

@@ -3,7 +3,6 @@
 import asyncio
 import time
 from collections.abc import Callable
-from functools import cached_property
 
 from boundfree_service.channel import Channel
 from boundfree_service.report import Columns, merged
@@ -21,11 +20,13 @@ class Frame:
         self.channel, self.update, self.stopped = channel, update, stopped
         self.made_at = time.monotonic()
         self._view = view
+        self._payload: str | bytes = b""
 
-    @cached_property
+    @property
     def payload(self) -> str | bytes:
         assert self.update
-        return encode_update(self.channel, self.update, self._view)
+        self._payload = self._payload or encode_update(self.channel, self.update, self._view)
+        return self._payload
 
 
 class Feed:

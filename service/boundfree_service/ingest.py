@@ -2,10 +2,8 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping, Sequence
-from contextlib import AsyncExitStack
 from functools import partial
 from typing import Any
-from weakref import WeakValueDictionary
 
 from boundfree import BoundfreeError
 from boundfree_service.admission import Admission
@@ -23,7 +21,7 @@ Plan = Callable[[Draft], Awaitable[None]]
 class Ingest:
     def __init__(self, log: Log, admission: Admission, limits: Limits, metrics: Metrics) -> None:
         self._log, self._admission, self._limits, self._metrics = log, admission, limits, metrics
-        self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+        self._busy: dict[str, asyncio.Event] = {}
 
     async def post_all(self, posts: Sequence[Post]) -> list[Receipt]:
         """Store the posts in order, and give one receipt per channel. If one is refused, none is stored."""
@@ -49,34 +47,40 @@ class Ingest:
         await self._log.purge(channel_id, draft.channel.epoch)
 
     def _check_size(self, posts: Sequence[Post]) -> None:
-        for what, count, limit, most in (
-            (
-                "samples",
-                sum(len(post.samples) for post in posts),
-                "samples_per_post",
-                self._limits.samples_per_post,
-            ),
-            ("chunks", len(posts), "channels_per_request", self._limits.channels_per_request),
-        ):
-            if count > most:
-                raise RefusalError(
-                    413, f"a request may hold at most limits.{limit} = {most} {what}, got {count}"
-                )
+        if len(posts) > (most := self._limits.channels_per_request):
+            excess = f"limits.channels_per_request = {most} chunks, got {len(posts)}"
+        elif (count := sum(len(post.samples) for post in posts)) > (most := self._limits.samples_per_post):
+            excess = f"limits.samples_per_post = {most} samples, got {count}"
+        else:
+            return
+        raise RefusalError(413, f"a request may hold at most {excess}")
 
     async def _change(self, plans: Mapping[str, Plan]) -> Sequence[Draft]:
-        async with AsyncExitStack() as held:
-            for name in sorted(plans):  # in one order, so that two requests never wait for each other
-                await held.enter_async_context(self._locks.setdefault(name, asyncio.Lock()))
-                held.callback(self._admission.release, name)
-            drafts = [await self._draft(name, plan) for name, plan in plans.items()]
-            commits = [self._commit(draft, plans[draft.id]) for draft in drafts]
-            if len(commits) == 1:
-                return [await commits[0]]
-            # All must have ended before the locks are let go, even if one fails.
-            outcomes = await asyncio.gather(*commits, return_exceptions=True)
-            for failure in (outcome for outcome in outcomes if isinstance(outcome, BaseException)):
-                raise failure
-            return [outcome for outcome in outcomes if isinstance(outcome, Draft)]
+        """Takes all its channels at once or none, so that two requests never wait for each other."""
+        while taken := self._busy.keys() & plans.keys():
+            await self._busy[taken.pop()].wait()
+        done = asyncio.Event()
+        self._busy.update(dict.fromkeys(plans, done))
+        try:
+            return await self._commit_all(
+                [await self._draft(name, plan) for name, plan in plans.items()], plans
+            )
+        finally:
+            for name in plans:
+                del self._busy[name]
+                self._admission.release(name)
+            done.set()
+
+    async def _commit_all(self, drafts: Sequence[Draft], plans: Mapping[str, Plan]) -> Sequence[Draft]:
+        if len(drafts) == 1:
+            return [await self._commit(drafts[0], plans[drafts[0].id])]
+        # All must have ended before the channels are let go, even if one fails.
+        outcomes = await asyncio.gather(
+            *(self._commit(each, plans[each.id]) for each in drafts), return_exceptions=True
+        )
+        for failure in (outcome for outcome in outcomes if isinstance(outcome, BaseException)):
+            raise failure
+        return [outcome for outcome in outcomes if isinstance(outcome, Draft)]
 
     async def _draft(self, channel_id: str, plan: Plan) -> Draft:
         """Draft on the last known head. An append will check it; any other outcome is checked here."""

@@ -14,6 +14,7 @@ from boundfree_service.analysis import Workshop
 from boundfree_service.channel import Channel
 from boundfree_service.config import Config
 from boundfree_service.delivery import Delivery, LocalDelivery
+from boundfree_service.display import compile_display
 from boundfree_service.errors import RefusalError, no_such_channel
 from boundfree_service.hub import Hub
 from boundfree_service.ingest import Ingest
@@ -26,6 +27,8 @@ from boundfree_service.workers import Pool, Turnstile
 
 logger = logging.getLogger(__name__)
 
+
+_OBJECTS_PER_COLLECTION = 20_000  # more than a ward has in flight, so that only real garbage starts one
 
 Parts = tuple[Log, Callable[[Workshop], Delivery]]
 
@@ -70,11 +73,14 @@ class Node:
 
     async def run(self) -> None:
         """Get ready, then do the chores until cancelled."""
-        await asyncio.gather(self._backlog.run(compile_kernels), self.log.open())
+        await asyncio.gather(
+            self._backlog.run(compile_kernels), self._backlog.run(compile_display), self.log.open()
+        )
         self._starting = "the node is taking its share of the channels"
         await self.delivery.open()
         # The compiler leaves so many objects that a full collection over them would stall every channel.
         gc.freeze()
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         self._starting = None
         logger.info("ready", extra={"channels": len(self.log.directory)})
         await asyncio.gather(

@@ -1,13 +1,11 @@
 """Samples on their way in, whatever format they came in."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from boundfree.arrays import Doubles
 
 
-@dataclass(frozen=True, kw_only=True)
-class Post:
+class Post(NamedTuple):
     """The fields of a post, as docs/api.md gives them. The id and the samples have been checked.
 
     Attributes:

@@ -1,7 +1,6 @@
 """What the engine tells subscribers about a channel."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,8 +15,7 @@ _NOTHING: Doubles = np.empty(0)
 _OWN_FIELDS = frozenset(("next", "first", "final", "columns", "forecast", "missing"))
 
 
-@dataclass(frozen=True)
-class Columns:
+class Columns(NamedTuple):
     """An update in the form that travels.
 
     Attributes:
@@ -31,8 +29,8 @@ class Columns:
     columns: Singles
     summary: dict[str, Any]
     missing: Sequence[Sequence[int]] = ()
-    samples: Doubles = field(default_factory=lambda: _NOTHING)
-    forecast: Doubles = field(default_factory=lambda: _NOTHING)
+    samples: Doubles = _NOTHING
+    forecast: Doubles = _NOTHING
 
     @property
     def stop(self) -> int:
@@ -42,7 +40,7 @@ class Columns:
     def from_column(self, first: int) -> "Columns":
         """Without the final columns before `first`."""
         known = first - self.first
-        return replace(self, first=first, final=max(0, self.final - known), columns=self.columns[known:])
+        return self._replace(first=first, final=max(0, self.final - known), columns=self.columns[known:])
 
 
 class Report(NamedTuple):
@@ -92,8 +90,7 @@ def merged(updates: Sequence[Columns]) -> Columns:
     *older, newest = updates
     if not older:
         return newest
-    return replace(
-        newest,
+    return newest._replace(
         first=older[0].first,
         final=newest.stop - older[0].first,
         columns=np.concatenate([*(each.columns[: each.final] for each in older), newest.columns]),

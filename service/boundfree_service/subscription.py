@@ -10,7 +10,6 @@ import time
 from collections import deque
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
-from dataclasses import replace
 from datetime import UTC, datetime
 from typing import NamedTuple, TypeVar
 
@@ -169,7 +168,7 @@ class Subscription:
         past, seen = self._node.past, (stop - 1) * channel.budget.hop + delay + 1
         old = old_columns(channel, seen, self._owed, await past.columns(channel, self._owed, stop))
         missing = await past.missing(channel, self._owed, stop)
-        await self._send(encode_update(channel, replace(old, missing=missing), self._view))
+        await self._send(encode_update(channel, old._replace(missing=missing), self._view))
         self._owed = stop
 
     async def _is_last_before_gap(self, channel: Channel, columns: int) -> bool:

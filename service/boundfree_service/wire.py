@@ -12,6 +12,7 @@ import orjson
 from boundfree import Settings
 from boundfree.arrays import Doubles, Singles
 from boundfree_service.channel import Channel
+from boundfree_service.display import pooled, quantised
 from boundfree_service.report import Columns, Status, forecast_step
 
 Format = Literal["json", "binary"]
@@ -112,28 +113,14 @@ def encode_update(channel: Channel, update: Columns, view: View) -> str | bytes:
 
 
 def encode_columns(header: dict[str, Any], columns: Singles, view: View) -> bytes:
-    columns = _pooled(columns, view.pooling(columns.shape[1]))
+    if (pooling := view.pooling(columns.shape[1])) > 1:
+        columns = pooled(columns, pooling)
     if view.format == "json":
         return to_json(header | {"columns": columns} if view.columns else header)
-    scale, data = 1.0, columns.astype("<f4", copy=False).data
-    if view.quantised:
-        scale = max(float(columns.max(initial=0.0)) / 255, 1e-36)
-        data = (columns * np.float32(1 / scale) + np.float32(0.5)).astype(np.uint8).data
+    stored, scale = quantised(columns) if view.quantised else (columns.astype("<f4", copy=False), 1.0)
     text = to_json(header | {"shape": columns.shape, "dtype": view.dtype, "scale": scale})
     text += b" " * (-len(text) % 4)  # so that a browser can view the columns in place
-    return b"".join((struct.pack("<I", len(text)), text, data))
-
-
-def _pooled(columns: Singles, pooling: int) -> Singles:
-    """By maximum: a ridge is a bin or two wide, and a mean would fade it."""
-    if pooling == 1:
-        return columns
-    pooled = columns[:, ::pooling].copy()
-    for offset in range(1, pooling):
-        others = columns[:, offset::pooling]
-        within = pooled[:, : others.shape[1]]
-        np.maximum(within, others, out=within)
-    return pooled
+    return b"".join((struct.pack("<I", len(text)), text, stored.data))
 
 
 def _warnings(channel: Channel) -> list[dict[str, str]]:

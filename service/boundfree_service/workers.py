@@ -53,13 +53,16 @@ class Pool:
     def _hand_over(self) -> None:
         self._waking = False
         while self._finished:
-            future, result, error = self._finished.popleft()
-            if future.cancelled():
-                continue
-            if error:
-                future.set_exception(error)
-            else:
-                future.set_result(result)
+            settle(*self._finished.popleft())
+
+
+def settle(future: asyncio.Future[Result], result: Result, error: Exception | None) -> None:
+    if future.cancelled():
+        return
+    if error:
+        future.set_exception(error)
+    else:
+        future.set_result(result)
 
 
 class Turnstile:

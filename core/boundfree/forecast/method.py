@@ -74,7 +74,7 @@ class _Refitting:
         self._ring.write(samples)
 
     def extend(self, horizon: int) -> tuple[Doubles, None]:
-        recent = self._ring.newest(self.memory)
+        recent = self._ring.read()
         level = recent.mean() if self._settings.detrend else 0.0
         made = self._method.extend(recent - level, self._settings.half_window)[:horizon]
         tail = np.full(horizon, level)

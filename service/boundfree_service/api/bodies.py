@@ -1,13 +1,12 @@
 """Reads a request's body within the limits, and checks it."""
 
-import asyncio
 import codecs
 import re
 from typing import TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ValidationError
-from starlette.requests import ClientDisconnect, Request
+from starlette.requests import Request
 
 from boundfree_service.api.errors import invalid
 from boundfree_service.api.guard import node_of
@@ -15,7 +14,6 @@ from boundfree_service.errors import RefusalError
 
 Model = TypeVar("Model", bound=BaseModel)
 
-_BODY_TIMEOUT_S = 60
 _ESCAPE = re.compile(rb"\\.", re.DOTALL)
 _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 
@@ -23,16 +21,14 @@ _ALL_BUT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 async def read_body(request: Request) -> bytes:
     most = node_of(request).config.limits.body_bytes
     size, parts = int(request.headers.get("content-length", 0)), []
-    try:
-        if size <= most:
-            size = 0
-            async with asyncio.timeout(_BODY_TIMEOUT_S):
-                async for part in request.stream():
-                    parts.append(part)
-                    if (size := size + len(part)) > most:
-                        break
-    except (TimeoutError, ClientDisconnect):
-        raise RefusalError(408, f"the body must arrive whole within {_BODY_TIMEOUT_S} s") from None
+    if size <= most:
+        size, more = 0, True
+        while more and size <= most:
+            event = await request.receive()
+            if event["type"] == "http.disconnect":
+                raise RefusalError(400, "the connection closed before the body's end")
+            parts.append(event.get("body", b""))
+            size, more = size + len(parts[-1]), event.get("more_body", False)
     if size > most:
         raise RefusalError(
             413, f"the body must be at most limits.body_bytes = {most} bytes, got at least {size}"

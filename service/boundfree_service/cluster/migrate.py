@@ -27,7 +27,7 @@ async def migrate(source: Log, target: Log, on_channel: Callable[[Channel], None
 def _as_of(channel: Channel, recording: Recording, stop: int) -> Channel:
     """The record that the copy has when it has reached an index of one of its recordings."""
     epoch = channel.epoch if recording.number == channel.recording.number else recording.number
-    return replace(channel, epoch=epoch, recording=replace(recording, next=stop))
+    return channel.changed(epoch=epoch, recording=replace(recording, next=stop))
 
 
 def _is_copy(head: Head, channel: Channel) -> bool:

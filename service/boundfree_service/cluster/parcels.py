@@ -17,7 +17,7 @@ _ARRAYS = {"columns": "<f4", "samples": "<f8", "forecast": "<f8"}
 
 
 def parcels_of(report: Report) -> Iterator[bytes]:
-    fields = vars(report.update) if report.update else {}
+    fields = report.update._asdict() if report.update else {}
     arrays = {name: fields[name].astype(kind, copy=False) for name, kind in _ARRAYS.items() if fields}
     shapes = {name: array.shape for name, array in arrays.items()}
     header = to_json({"channel": report.channel, "fence": report.fence, "update": fields | shapes})

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple, TypeVar
 
-from boundfree_service.workers import Pool
+from boundfree_service.workers import Pool, settle
 
 Result = TypeVar("Result")
 
@@ -28,13 +28,17 @@ class GroupCommit:
         self._database = database
         self._thread = Pool(1, "log-writer")
         self._rows: list[Row] = []
-        self._waiters: list[asyncio.Future[None]] = []
+        self._waiters: list[tuple[asyncio.Future[None], Callable[[bool], None]]] = []
         self._task: asyncio.Task[None] | None = None
 
-    def insert(self, rows: Sequence[Row]) -> asyncio.Future[None]:
-        """Resolves once all the rows are on disk. If it fails, none of them is stored."""
+    def insert(self, rows: Sequence[Row], afterwards: Callable[[bool], None]) -> asyncio.Future[None]:
+        """Resolves once all the rows are on disk, or fails with none of them stored.
+
+        `afterwards` is told whether they were, even if nobody waits for the result any more.
+        """
         self._rows += rows
-        self._waiters.append(waiter := asyncio.get_running_loop().create_future())
+        waiter = asyncio.get_running_loop().create_future()
+        self._waiters.append((waiter, afterwards))
         self._task = self._task or asyncio.create_task(self._commit_all())
         return waiter
 
@@ -51,14 +55,14 @@ class GroupCommit:
     async def _commit_all(self) -> None:
         while self._waiters:
             rows, waiters, self._rows, self._waiters = self._rows, self._waiters, [], []
+            failure = None
             try:
                 await self._thread.run(_commit, self._database, rows)
             except Exception as error:
-                for waiter in waiters:
-                    waiter.set_exception(error)
-            else:
-                for waiter in waiters:
-                    waiter.set_result(None)
+                failure = error
+            for waiter, afterwards in waiters:
+                settle(waiter, None, failure)
+                afterwards(failure is None)
             # Under load, let posts gather, so that every later stage works in batches too.
             if self._waiters or len(waiters) > 1:
                 await asyncio.sleep(_GATHERING_S)

@@ -74,17 +74,15 @@ class SqliteLog:
         if channel.id in self._writing or self.last_known(channel.id).revision != revision:
             raise RacedError
         rows = [_chunk_row(entry.channel, entry.chunk) for entry in entries if entry.chunk]
-        committed = self._writer.insert([*rows, Row(_UPSERT_CHANNEL, (channel.id, pack_channel(channel)))])
+        rows.append(Row(_UPSERT_CHANNEL, (channel.id, pack_channel(channel))))
         self._writing.add(channel.id)
-        # Memory must follow the disk even if the caller is cancelled meanwhile.
-        committed.add_done_callback(partial(self._after_append, entries, revision + 1))
         with _refusing():
-            await asyncio.shield(committed)
+            await self._writer.insert(rows, partial(self._after_append, entries, revision + 1))
 
-    def _after_append(self, entries: Sequence[Entry], revision: int, committed: asyncio.Future[None]) -> None:
+    def _after_append(self, entries: Sequence[Entry], revision: int, stored: bool) -> None:
         channel = entries[-1].channel
         self._writing.remove(channel.id)
-        if committed.exception():
+        if not stored:
             return
         self._heads[channel.id] = Head(channel, revision)
         self.directory[channel.id] = channel
