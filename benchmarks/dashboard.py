@@ -1,9 +1,10 @@
 """Frame times of the dashboard with a ward of simulated beds, beside a blank page in the same browser.
 
-Needs `chromium` on PATH. It draws in software, and shares the machine with the service and the simulator.
+Needs `chromium` on PATH. It draws in software. On Linux the demo gets one core and the browser the others.
 """
 
 import argparse
+import os
 import re
 import shutil
 import subprocess
@@ -43,6 +44,10 @@ def demo(beds):
     command = [Path(sys.executable).with_name("boundfree"), "demo", "--beds", str(beds), "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         try:
+            if hasattr(os, "sched_setaffinity"):
+                first, *others = sorted(os.sched_getaffinity(0))
+                os.sched_setaffinity(process.pid, {first})
+                os.sched_setaffinity(0, others or {first})
             for line in process.stdout:
                 if found := re.search(r"dashboard is at (\S+)", line):
                     yield found[1]

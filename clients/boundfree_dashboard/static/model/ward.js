@@ -11,7 +11,7 @@ export const WARD_SPAN_S = 60;
 const FEW_CHANNELS = 24;
 const BINS = { few: 256, many: 86 };
 /** Shared among all channels, within one to five a second for each. */
-const UPDATES_PER_S = 160;
+const UPDATES_PER_S = 80;
 /** Servers and proxies commonly refuse a request line over 8 kB. Past this, a second socket is opened. */
 const LONGEST_QUERY = 7500;
 const SIGNAL_ORDER = ["ppg", "ecg", "abp", "resp", "generic"];

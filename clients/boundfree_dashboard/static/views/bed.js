@@ -24,6 +24,8 @@ import { Sidebar } from "./sidebar.js";
 const SUBSCRIPTION = { bins: 1024, rate: 13, waveform: "true" };
 const KEPT_S = 60;
 const REFRESH_MS = 250;
+/** The chart moves about a pixel in this time, so every other frame at 60 Hz is enough. */
+const SHORTEST_FRAME_MS = 25;
 
 export class BedView {
   element = part("#bed");
@@ -45,6 +47,7 @@ export class BedView {
   #trendScale = null;
   /** The channel's version and the scroll position that are on the chart. */
   #drawn = "";
+  #drawnAt = -Infinity;
   #refreshedAt = -Infinity;
 
   /** @param {Ward} ward */
@@ -83,7 +86,7 @@ export class BedView {
   frame(now) {
     const open = this.#open;
     const bed = open && this.#ward.bedOf(open.channel.id);
-    if (!bed) return;
+    if (!bed || now - this.#drawnAt < SHORTEST_FRAME_MS) return;
     const { channel } = open;
     if (open.viewport.epoch !== channel.epoch) open.viewport = new Viewport(channel);
     const { viewport } = open;
@@ -93,6 +96,7 @@ export class BedView {
     const showing = `${channel.version} ${pixel}`;
     if (!refresh && showing === this.#drawn && !this.#chart.surface.resized) return;
     this.#drawn = showing;
+    this.#drawnAt = now;
     const { unit, rangeDb, ridge, compare } = this.controls;
     const trend = this.#ward.channels.get(channel.id)?.trend ?? null;
     const scene = { channel, viewport, unit, rangeDb, ridge: ridge.checked ? trend : null };

@@ -6,7 +6,7 @@ import { Tile } from "./tile.js";
 /** @import { Bed, Ward } from "../model/ward.js" */
 
 /** Tiles that do not fit in one frame's share wait for the next, so that input stays prompt. */
-const FRAME_SHARE_MS = 5;
+const FRAME_SHARE_MS = 2;
 /** Drawing a few tiles in every frame would have the browser compose the screen 60 times a second. */
 const ROUND_EVERY_MS = 200;
 /** In CSS pixels. Below the least size the ward scrolls instead. */
