@@ -92,6 +92,11 @@ class Node:
             return self.process.wait(PATIENCE_S)
         return None
 
+    def workers(self):
+        """The ids of its worker processes, on Linux."""
+        pid = self.process.pid
+        return [int(child) for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split()]
+
     def post(self, channel, samples, start=None, *, headers=None, **fields):
         """A post of 125 Hz PPG, unless `fields` say otherwise. NaN is sent as null."""
         values = [None if value is None or value != value else float(value) for value in samples]

@@ -6,16 +6,12 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
-from boundfree import Stream, Update
-from boundfree.arrays import Doubles
+from boundfree_service.analysts import Analysts, RemoteStream
 from boundfree_service.channel import Channel, Entry, assemble
 from boundfree_service.errors import RefusalError
 from boundfree_service.log import Log
 from boundfree_service.metrics import Metrics
-from boundfree_service.report import Columns, Status, live_columns
-from boundfree_service.workers import Pool
+from boundfree_service.report import Columns, Status
 
 logger = logging.getLogger(__name__)
 
@@ -28,8 +24,7 @@ class Workshop:
     """What all analyses share."""
 
     log: Log
-    live: Pool
-    backlog: Pool
+    analysts: Analysts
     metrics: Metrics
     stale_after_s: float
 
@@ -48,10 +43,9 @@ class Analysis:
         self.channel = channel
         self.latest: tuple[Channel, Columns] | None = None
         self._shop, self._publish = shop, publish
-        self._stream: Stream | None = None
-        self._stream_epoch = channel.epoch
+        self._stream: RemoteStream | None = None
         self._waiting: list[Entry] = []
-        self._unreported: list[Doubles] = []
+        self._starts_late = False  # then its first columns lack the samples before them
         self._overruns = 0
         self._task: asyncio.Task[None] | None = None
         self._wake()
@@ -75,6 +69,7 @@ class Analysis:
     def stop(self) -> None:
         if self._task:
             self._task.cancel()
+        self._close_stream()
 
     @property
     def status(self) -> Status:
@@ -91,7 +86,7 @@ class Analysis:
 
     def _is_behind(self) -> bool:
         """A channel whose samples have stopped is left alone until they come again."""
-        seen = self._stream.next if self._stream and self._stream_epoch == self.channel.epoch else 0
+        seen = self._stream.next if self._stream and self._stream.epoch == self.channel.epoch else 0
         return seen < self.channel.next and not self._is_stale(self.channel)
 
     def _wake(self) -> None:
@@ -107,63 +102,56 @@ class Analysis:
             except Exception:
                 logger.exception("analysis failed", extra={"channel": self.channel.id})
                 self._shop.metrics.failures.inc()
-                self._stream = self.latest = None
+                self.latest = None
+                self._close_stream()
                 await asyncio.sleep(_RETRY_S)
         self._task = None
 
     async def _advance(self, channel: Channel) -> None:
-        shop, stream, hop = self._shop, self._stream, channel.budget.hop
+        stream, hop = self._stream, channel.budget.hop
         waiting, self._waiting = self._waiting, []
-        resumed = False
         if (
-            stream is None
-            or self._stream_epoch != channel.epoch
-            or channel.next - stream.next > stream.memory
+            not stream
+            or stream.lost
+            or stream.epoch != channel.epoch
+            or channel.next - stream.next > stream.memory + hop
         ):
-            stream = await shop.backlog.run(_stream_before, channel)
-            resumed = stream.next > 0
-            self._unreported = []
+            self._close_stream()
+            self._stream = stream = self._shop.analysts.stream_for(channel)
+            await stream.open(channel.settings, channel.next)
+            self._starts_late = stream.next > 0
         if _cover(waiting, stream.next, channel.next):
             chunks = [entry.chunk for entry in waiting if entry.chunk]
         else:
-            chunks = await shop.log.read(channel.id, channel.recording.number, stream.next, channel.next)
+            chunks = await self._shop.log.read(
+                channel.id, channel.recording.number, stream.next, channel.next
+            )
         samples = assemble(chunks, stream.next, channel.next)
-        self._stream, self._stream_epoch = stream, channel.epoch
-        if resumed or len(samples) > _MOST_HOPS_PER_UPDATE * hop:
-            await shop.backlog.run(stream.catch_up, samples[:-hop])
-            samples, self._unreported = samples[-hop:], []
-        self._unreported.append(samples)
-        update, took_s = await shop.live.run(_timed_push, stream, samples)
+        if self._starts_late or len(samples) > _MOST_HOPS_PER_UPDATE * hop:
+            await stream.catch_up(samples[:-hop])
+            samples, self._starts_late = samples[-hop:], False
+        update, took_s = await stream.push(samples)
         if update:
             self._report(channel, update, took_s)
 
-    def _report(self, channel: Channel, update: Update, took_s: float) -> None:
-        samples, self._unreported = np.concatenate(self._unreported), []
-        metrics, deadline = (
-            self._shop.metrics,
-            max(channel.budget.deadline, len(samples) / channel.settings.fs),
-        )
+    def _close_stream(self) -> None:
+        if self._stream:
+            self._stream.close()
+        self._stream = None
+
+    def _report(self, channel: Channel, update: Columns, took_s: float) -> None:
+        metrics = self._shop.metrics
+        deadline = max(channel.budget.deadline, len(update.samples) / channel.settings.fs)
         metrics.hop_share.observe(took_s / deadline)
         metrics.lag.observe(time.time() - (channel.received_at or 0))
         if took_s > deadline:
             self._overruns += 1
             metrics.overruns.inc()
         if channel.epoch == self.channel.epoch and not self._is_stale(channel):
-            self.latest = channel, live_columns(channel, update, samples)
-            self._publish(*self.latest)
-
-
-def _stream_before(channel: Channel) -> Stream:
-    """A stream that starts just early enough to be up to date at the channel's newest sample."""
-    start = channel.next - channel.budget.hop - Stream(channel.settings).memory
-    return Stream(channel.settings, start=max(0, start))
+            self.latest = channel, update
+            self._publish(channel, update)
 
 
 def _cover(entries: list[Entry], start: int, stop: int) -> bool:
     """Whether the entries are all that happened between two indices."""
     return [start, *(entry.channel.next for entry in entries)] == [*(entry.after for entry in entries), stop]
-
-
-def _timed_push(stream: Stream, samples: Doubles) -> tuple[Update | None, float]:
-    began = time.perf_counter()
-    return stream.push(samples), time.perf_counter() - began

@@ -24,6 +24,8 @@ from boundfree_service.errors import StartupError
 
 Access = Literal["read", "write"]
 
+_MOST_USUAL_WORKERS = 8  # one event loop cannot feed more
+
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
@@ -59,7 +61,7 @@ class Limits(Section):
     window_samples: PositiveInt = 64_000
     cells_per_update: PositiveInt = 500_000
     channel_share: PositiveFloat = 0.25
-    capacity: PositiveFloat = 0.9
+    capacity: PositiveFloat = 1.0
 
 
 class Broker(Section):
@@ -97,7 +99,7 @@ class Config(BaseSettings):
     data_dir: Path = Path("data")
     retention_h: float = Field(default=24, gt=0, le=1e6)
     max_log_mb: PositiveFloat | None = None
-    workers: PositiveInt = Field(default_factory=_usable_cores)
+    workers: PositiveInt = Field(default_factory=lambda: min(_usable_cores(), _MOST_USUAL_WORKERS))
     display_interval_s: NonNegativeFloat = 0.08
     stale_after_s: PositiveFloat = 3
     log_level: Literal["debug", "info", "warning", "error"] = "info"

@@ -11,6 +11,7 @@ from boundfree import MissingExtraError
 from boundfree.warmup import compile_kernels
 from boundfree_service.admission import Admission
 from boundfree_service.analysis import Workshop
+from boundfree_service.analysts import Analysts
 from boundfree_service.channel import Channel
 from boundfree_service.config import Config
 from boundfree_service.delivery import Delivery, LocalDelivery
@@ -53,11 +54,9 @@ class Node:
 
     def __init__(self, config: Config) -> None:
         self.config, self.metrics = config, Metrics()
-        self._live, self._backlog = Pool(config.workers, "live"), Pool(config.workers, "backlog")
+        self.analysts = Analysts(config.workers)
         self.log, make_delivery = cluster_parts(config) if config.nats else _single_parts(config)
-        self.delivery = make_delivery(
-            Workshop(self.log, self._live, self._backlog, self.metrics, config.stale_after_s)
-        )
+        self.delivery = make_delivery(Workshop(self.log, self.analysts, self.metrics, config.stale_after_s))
         self.admission = Admission(config, self.log, lambda: self.delivery.nodes)
         self.ingest = Ingest(self.log, self.admission, config.limits, self.metrics)
         self.past = Past(self.log)
@@ -73,9 +72,7 @@ class Node:
 
     async def run(self) -> None:
         """Get ready, then do the chores until cancelled."""
-        await asyncio.gather(
-            self._backlog.run(compile_kernels), self._backlog.run(compile_display), self.log.open()
-        )
+        await asyncio.gather(self._compile(), self.log.open())
         self._starting = "the node is taking its share of the channels"
         await self.delivery.open()
         # The compiler leaves so many objects that a full collection over them would stall every channel.
@@ -90,10 +87,16 @@ class Node:
             _every(min(10, self.config.retention_s / 4), self.log.expire),
         )
 
+    async def _compile(self) -> None:
+        compiler = Pool(1, "compiler")
+        await asyncio.gather(compiler.run(compile_kernels), compiler.run(compile_display))
+        compiler.close()
+        await self.analysts.start()
+
     async def close(self) -> None:
         await self.delivery.close()
         await self.log.close()
-        for closable in (self._live, self._backlog, self.past, self.admission):
+        for closable in (self.analysts, self.past, self.admission):
             closable.close()
 
     async def channel(self, channel_id: str) -> Channel:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boundfree import Update
+from boundfree import Settings, Update
 from boundfree.arrays import Doubles, Singles
 from boundfree.vitals.reading import no_reading
 from boundfree_service.channel import Channel
@@ -61,13 +61,13 @@ class Status(NamedTuple):
     overruns: int = 0
 
 
-def forecast_step(channel: Channel) -> int:
-    return max(1, int(channel.settings.fs // _FORECAST_RATE))
+def forecast_step(settings: Settings) -> int:
+    return max(1, int(settings.fs // _FORECAST_RATE))
 
 
-def live_columns(channel: Channel, update: Update, samples: Doubles) -> Columns:
+def live_columns(settings: Settings, update: Update, samples: Doubles) -> Columns:
     summary = {name: value for name, value in vars(update).items() if name not in _OWN_FIELDS}
-    forecast = update.forecast[:: forecast_step(channel)]
+    forecast = update.forecast[:: forecast_step(settings)].copy()
     return Columns(
         update.next, update.first, update.final, update.columns, summary, update.missing, samples, forecast
     )

@@ -20,9 +20,8 @@ logger = logging.getLogger(__name__)
 
 _SEND_BUFFER_BYTES = 128 * 1024  # what the kernel holds for a stalled reader is out of our hands, and ages
 _SHORTEST_GOOD_TOKEN = 16
-_SWITCH_INTERVAL_S = (
-    0.001  # how long a worker waits for the GIL after each kernel, when the event loop is busy
-)
+# How long the log's and the past's threads wait for the GIL, when the event loop is busy.
+_SWITCH_INTERVAL_S = 0.001
 
 
 def serve(config: Config, on_listening: Callable[[str], None] | None = None) -> None:

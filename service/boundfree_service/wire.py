@@ -106,7 +106,7 @@ def encode_update(channel: Channel, update: Columns, view: View) -> str | bytes:
         header |= {
             "samples": update.samples,
             "forecast": update.forecast.astype(np.float32),
-            "forecast_step": forecast_step(channel),
+            "forecast_step": forecast_step(channel.settings),
         }
     encoded = encode_columns(header, update.columns if view.columns else update.columns[:0], view)
     return encoded if view.format == "binary" else encoded.decode()

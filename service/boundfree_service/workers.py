@@ -1,4 +1,4 @@
-"""The threads on which kernels run. Separate pools keep slow work from ever queueing ahead of a live hop."""
+"""Threads for work that must not hold up the event loop, and a limit on the requests that wait for them."""
 
 import asyncio
 import queue

@@ -1,7 +1,12 @@
 """One reader, one backlog or one failure does not hold up the rest."""
 
 import asyncio
+import os
+import signal
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -77,9 +82,31 @@ def test_a_backlog_and_heavy_queries_leave_other_beds_live(node, channel):
     assert [each.result() for each in floods] == [None] * 3
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_workers_that_die_are_replaced_and_none_outlives_its_node(start_node):
+    node = start_node(workers=2)
+    node.post("a", X[:2000], 0)
+    with node.subscribe("a", bins=8) as subscriber:
+        subscriber.until("hello")
+        list(post_and_read(node, subscriber, "a", 2000, 2500))
+        for pid in (first := node.workers()):
+            os.kill(pid, signal.SIGKILL)
+        assert list(post_and_read(node, subscriber, "a", 2500, 3000))[-1]["state"] == "live"
+    second = eventually(lambda: len(new := set(node.workers()) - set(first)) == 2 and new)
+    node.kill()
+    eventually(lambda: not any(map(is_running, second)))
+
+
+def is_running(pid):
+    with suppress(FileNotFoundError, ProcessLookupError):
+        return "zombie" not in Path(f"/proc/{pid}/status").read_text()
+    return False
+
+
 async def watch_in_process(folder, channels, readers):
     """Post to each channel of a node in this process, and give what every reader got of them."""
-    node = node_module.Node(load_config(data_dir=folder))
+    node = node_module.Node(load_config(data_dir=folder, workers=1))
+    await node.analysts.start()
     await node.delivery.open()
     inboxes = {(name, n): asyncio.Queue() for name in channels for n in range(readers)}
     tasks = [
@@ -108,6 +135,7 @@ def test_an_update_is_encoded_once_for_all_its_subscribers(tmp_path):
     assert len({id(payload) for payload in got.values()}) == 1
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="the patch reaches the worker by a fork")
 def test_a_failing_analysis_is_restarted_and_harms_no_other(tmp_path, monkeypatch):
     push, failures = Stream.push, [MemoryError(), ValueError()]
 

@@ -11,7 +11,7 @@ from boundfree_service.workers import Pool, settle
 Result = TypeVar("Result")
 
 _ROWS_PER_STATEMENT = 48  # so that a statement of every length stays in the connection's cache
-_GATHERING_S = 0.006
+_GATHERING_S = 0.012
 
 
 class Row(NamedTuple):
