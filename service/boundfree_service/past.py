@@ -51,22 +51,17 @@ class Past:
         chunks = await self._log.read(channel_id, recording.number, start, min(stop, recording.next))
         return await self._pool.run(assemble, chunks, start, stop)
 
-    async def columns(self, channel: Channel, first: int, stop: int) -> Singles:
-        transform, hop = await self.transform(channel), channel.budget.hop
+    async def columns(self, channel: Channel, first: int, stop: int) -> tuple[Singles, list[tuple[int, int]]]:
+        """Final columns, and the runs of missing samples under them."""
+        transform, hop, missing = await self.transform(channel), channel.budget.hop, []
         columns = np.empty((stop - first, channel.settings.bins), np.float32)
         for low in range(first, stop, _COLUMNS_PER_JOB):
-            high = min(stop, low + _COLUMNS_PER_JOB)
-            span = low * hop - transform.reach, (high - 1) * hop + transform.reach + 1
-            signal = await self.samples(channel.id, channel.recording, *span)
+            high, reach = min(stop, low + _COLUMNS_PER_JOB), transform.reach
+            end = min(channel.next, high * hop + reach)
+            signal = await self.samples(channel.id, channel.recording, low * hop - reach, end)
             await self._pool.run(transform.fill, signal, columns[low - first : high - first])
-        return columns
-
-    async def missing(self, channel: Channel, first: int, stop: int) -> list[tuple[int, int]]:
-        """The runs of missing samples under some columns."""
-        start, end = first * channel.budget.hop, stop * channel.budget.hop
-        return missing_runs(
-            await self.samples(channel.id, channel.recording, start, min(end, channel.next)), start
-        )
+            missing += missing_runs(signal[reach : reach + (high - low) * hop], low * hop)
+        return columns, missing
 
     async def padded(self, channel: Channel, next: int) -> tuple[int, Singles]:
         """The provisional columns as of sample `next` with no forecast, after the index of the first."""

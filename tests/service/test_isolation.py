@@ -1,6 +1,7 @@
 """One reader, one backlog or one failure does not hold up the rest."""
 
 import asyncio
+import json
 import os
 import signal
 import sys
@@ -127,6 +128,37 @@ async def watch_in_process(folder, channels, readers):
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
         await node.close()
+
+
+def test_a_subscriber_gets_live_again_though_the_log_is_slower_than_the_updates(tmp_path, monkeypatch):
+    async def watch():
+        node = node_module.Node(load_config(data_dir=tmp_path, workers=1))
+        await node.analysts.start()
+        await node.delivery.open()
+        read, posted, inbox = node.past.columns, asyncio.Condition(), asyncio.Queue()
+
+        async def slow_read(*arguments):
+            for _ in range(10):
+                async with posted:
+                    await posted.wait()
+            return await read(*arguments)
+
+        monkeypatch.setattr(node.past, "columns", slow_read)
+        await node.ingest.post_all([Post("a", X[:2000], fs=125, signal="ppg")])
+        reading = asyncio.create_task(Subscription(node, "a", View(bins=2), inbox.put).run(5, None))
+        for start in range(2000, 5000, 50):
+            await node.ingest.post_all([Post("a", X[start : start + 50])])
+            await asyncio.sleep(0.02)
+            async with posted:
+                posted.notify_all()
+        reading.cancel()
+        await asyncio.gather(reading, return_exceptions=True)
+        await node.close()
+        return [json.loads(inbox.get_nowait()) for _ in range(inbox.qsize())][1:]
+
+    updates = asyncio.run(watch())
+    assert [each["first"] for each in updates[1:]] == [each["first"] + each["final"] for each in updates[:-1]]
+    assert {each["state"] for each in updates[-10:]} == {"live"}
 
 
 def test_an_update_is_encoded_once_for_all_its_subscribers(tmp_path):

@@ -113,7 +113,8 @@ async def get_columns(
         )
         existing = await node.past.first_column(channel), await node.past.final_columns(channel)
         first, stop = span.within(*existing, most, "columns_per_query")
-        return span.reply(channel, first, stop - first, await node.past.columns(channel, first, stop))
+        columns, _ = await node.past.columns(channel, first, stop)
+        return span.reply(channel, first, stop - first, columns)
 
 
 @router.get("/padded", response_model=PastColumns, responses=_OR_BINARY)

@@ -126,6 +126,13 @@ class Broker:
             return Stored(found.seq or 0, found.data or b"")
         return None
 
+    async def first(self, stream: str, subject: str, sequence: int) -> Stored | None:
+        """Like a batch of one, at less cost."""
+        with refusing(), suppress(NotFoundError):
+            found = await self.jetstream.get_msg(stream, sequence, subject, direct=True, next=True)
+            return Stored(found.seq or 0, found.data or b"")
+        return None
+
     async def batch(self, stream: str, subject: str, sequence: int, most: int) -> list[Stored]:
         """A subject's messages from a sequence on. Any replica answers, so the newest may be missing."""
         request = {"seq": sequence, "next_by_subj": subject, "batch": most, "max_bytes": _BATCH_BYTES}

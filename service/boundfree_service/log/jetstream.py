@@ -196,9 +196,9 @@ class JetStreamLog:
         low, high = 1, newest if position.next > 0 or position.recording > 1 else 1
         while low < high:
             middle = (low + high) // 2
-            found = await self._broker.batch(self._stream, self._subject(channel_id), middle, 1)
-            if found and entry_position(found[0].data) <= position:
-                low = found[0].sequence + 1
+            found = await self._broker.first(self._stream, self._subject(channel_id), middle)
+            if found and entry_position(found.data) <= position:
+                low = found.sequence + 1
             else:
                 high = middle
         return low
