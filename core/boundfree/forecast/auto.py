@@ -20,12 +20,12 @@ from boundfree.settings import Settings
 
 _USUAL_SCALE = 500  # values at the working rate
 _SMALLEST_SCALE = 8
-_MEMORY = 32  # scales
+_MEMORY = 48  # scales
 _MOST_MEMORY = 24_000  # values
 _CONTEXT, _CONTEXT_DECAY = 0.45, 0.13
 _MOST_CONTEXT_POINTS = 192
 _NEAREST = 0.05
-_ANALOGUES = 32
+_ANALOGUES = 48
 _ORDER, _MOST_ORDER, _FITTED, _RIDGE = 0.24, 256, 8, 1e-4
 _CORRECTION = 0.6  # the autoregression's share of the residual's forecast; the rest stays level
 _TRIAL = 0.25
