@@ -140,7 +140,9 @@ def test_arima_follows_its_exogenous_input():
         np.testing.assert_allclose(
             forecast(x[:300], 30, method="arima", order=order, exog=inputs), x[300:], atol=0.3
         )
-    np.testing.assert_allclose(forecast(x[30:], 30, method="arima", exog=inputs, backward=True), x[:30], atol=0.3)
+    np.testing.assert_allclose(
+        forecast(x[30:], 30, method="arima", exog=inputs, backward=True), x[:30], atol=0.3
+    )
 
 
 def test_arima_differences():
