@@ -23,7 +23,7 @@ def installed(tmp_path_factory):
         for name in copy.split()[:-1] if "--from" not in copy else ():
             (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
     steps = instructions("RUN")[0].replace("/src", str(source)).replace("/opt/boundfree", str(target))
-    subprocess.run(re.sub(r"(?<!/)python ", f"{sys.executable} ", steps), shell=True, cwd=source, check=True)
+    subprocess.run(steps.replace("python -m", f"{sys.executable} -m"), shell=True, cwd=source, check=True)
     shutil.rmtree(source)
     return target
 
