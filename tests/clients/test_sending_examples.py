@@ -1,7 +1,6 @@
 """Runs every example in docs/sending.md against a real service, with a subscriber watching."""
 
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.bridges import bridge_to
-from tests.nodes import PATIENCE_S, clean_environment
+from tests.nodes import PATIENCE_S, clean_environment, program
 from tests.watching import leaving_no_channels
 
 PAGE = (Path(__file__).parents[2] / "docs" / "sending.md").read_text(encoding="utf-8")
@@ -45,7 +44,7 @@ def run(*command):
 
 def run_in_the_dashboard(url, code):
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page = playwright.chromium.launch(executable_path=program("chromium")).new_page()
         page.goto(url)
         with page.expect_console_message(
             lambda logged: logged.text.startswith("update "), timeout=1000 * PATIENCE_S
@@ -58,6 +57,8 @@ def test_example(node, heading):
     ((language, code),) = EXAMPLES[heading]
     channel, count, first = STORED[heading]
     code = code.replace("http://127.0.0.1:8000", node.url)
+    if needed := {"sh": "curl", "js": "chromium"}.get(language):
+        program(needed)
     with node.subscribe(channel, history=60) as reader:
         if language == "sh":
             run("sh", "-c", code)

@@ -7,27 +7,16 @@ import json
 import os
 import random
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
-import pytest
-
-from tests.nodes import BIN, clean_environment
+from tests.nodes import clean_environment, program
 
 ROOT = Path(__file__).resolve().parents[2]
 SECRETS = {
     f"BOUNDFREE_{name}": f"s{name.lower()}0123456789"
     for name in ("WRITE_TOKEN", "READ_TOKEN", "NATS_PASSWORD")
 }
-
-
-def program(name):
-    found = shutil.which(name, path=f"{BIN}{os.pathsep}{os.environ['PATH']}")
-    if not found and not os.environ.get("CI"):
-        pytest.skip(f"{name} is not installed")
-    assert found, f"{name} is not installed"
-    return found
 
 
 def compose(*words, secrets=SECRETS):

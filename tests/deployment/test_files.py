@@ -5,7 +5,8 @@ import subprocess
 
 import pytest
 
-from tests.deployment.stack import ROOT, SECRETS, compose, instructions, program
+from tests.deployment.stack import ROOT, SECRETS, compose, instructions
+from tests.nodes import program
 
 
 @pytest.mark.parametrize(

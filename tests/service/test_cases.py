@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from boundfree import Settings, analyze
 from tests.signals import pulse
 
 
@@ -47,10 +48,11 @@ def test_noise_gives_a_bounded_forecast_and_no_rate(play):
 
 
 @pytest.mark.parametrize(("scale", "offset"), [(20_000, 0), (1, 33_000), (1e-6, 0)])
-def test_counts_offsets_and_tiny_units_give_the_same_ridge(play, scale, offset):
+def test_counts_offsets_and_tiny_units_give_the_same_picture(node, channel, play, scale, offset):
     x = scale * pulse(seconds=15) + offset
     update = play(x.round() if scale > 1 else x)[-1]
-    assert update["columns"][0][92:103].sum() == pytest.approx(scale, rel=0.01)  # the bins around 1.2 Hz
+    plain = analyze(pulse(seconds=15), Settings(**node.get(channel)["settings"])).columns[update["first"]]
+    np.testing.assert_allclose(update["columns"][0] / scale, plain, atol=0.01)
     assert update["heart_rate"] == pytest.approx(72, abs=1)
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from boundfree.arrays import Doubles, Indices, Singles
 from boundfree.jit import kernel
 
+_USUAL_EXCESS = 1.5
+
 
 @kernel
 def find_analogues(
@@ -72,10 +74,33 @@ def _stretch(shape: Singles, end: int, taper: Doubles, stride: int) -> Doubles:
 
 
 @kernel
-def weigh_analogues(shape: Singles, ends: Indices, taper: Doubles, stride: int) -> Doubles:
+def wildness(spreads: Singles, ends: Indices, stride: int, horizon: int) -> Doubles:
+    """How far what followed each analogue swung beyond what followed most of them.
+
+    The last good beats before an artefact match as well as any, and would otherwise forecast it again.
+    """
+    swings = np.zeros(len(ends))
+    for analogue, end in enumerate(ends):
+        for later in range(end, min(len(spreads), end + horizon), 2 * stride):
+            swings[analogue] = max(swings[analogue], spreads[later])
+    usual = np.inf
+    for swing in swings:  # the median
+        calmer = 0
+        for other in swings:
+            calmer += int(other <= swing)
+        if 2 * calmer >= len(swings):
+            usual = min(usual, swing)
+    for analogue in range(len(swings)):
+        swings[analogue] = max(0.0, swings[analogue] - _USUAL_EXCESS * usual)
+    return swings
+
+
+@kernel
+def weigh_analogues(shape: Singles, ends: Indices, wild: Doubles, taper: Doubles, stride: int) -> Doubles:
     """Weights that add up to 1, and under which the analogues' differences from the present cancel best.
 
-    Each is also penalised by its own distance, so that near ones count most and the mix does not overfit.
+    Each is also penalised by its own distance, so that near ones count most and the mix does not overfit,
+    and by its `wild`ness.
     """
     count, roots = len(ends), np.sqrt(taper)
     present = _stretch(shape, len(shape), taper, stride)
@@ -90,7 +115,7 @@ def weigh_analogues(shape: Singles, ends: Indices, taper: Doubles, stride: int) 
             for back in range(len(taper)):
                 total += misses[one, back] * misses[other, back]
             products[one, other] = products[other, one] = total
-        products[one, one] = 2 * products[one, one] + floor
+        products[one, one] = 2 * products[one, one] + wild[one] ** 2 + floor
     weights = _solve_for_ones(products)
     return np.asarray(weights / weights.sum())
 

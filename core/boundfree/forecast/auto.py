@@ -9,7 +9,13 @@ import math
 import numpy as np
 
 from boundfree.arrays import Doubles, Singles
-from boundfree.forecast.analogues import find_analogues, follow_analogues, unexplained, weigh_analogues
+from boundfree.forecast.analogues import (
+    find_analogues,
+    follow_analogues,
+    unexplained,
+    weigh_analogues,
+    wildness,
+)
 from boundfree.forecast.autoregression import fit_autoregression
 from boundfree.forecast.method import Method
 from boundfree.forecast.recurrence import run_recurrence
@@ -122,7 +128,7 @@ def _forecast(
     oldest, newest = max(order, stride * (len(taper) + 2)), len(values) - int(_NEAREST * scale) - 1
     ends = find_analogues(shape, spreads, taper, stride, oldest, newest, _ANALOGUES)
     if len(ends):
-        weights = weigh_analogues(shape, ends, taper, stride)
+        weights = weigh_analogues(shape, ends, wildness(spreads, ends, stride, scale), taper, stride)
         residual = unexplained(values, ends, weights, order)
         tail = run_recurrence(residual, coefficients, count)
         offset = residual[-max(1, order // 3) :].mean()

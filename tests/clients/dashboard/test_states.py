@@ -19,7 +19,7 @@ from tests.clients.dashboard.pixels import (
     ridge,
     wait_for_ridge,
 )
-from tests.nodes import eventually
+from tests.nodes import eventually, program
 
 HEART_RATE = "#vitals [data-vital=heart] .value"
 ABOUT_72 = re.compile(r"^7[123]$")
@@ -35,6 +35,7 @@ def expect_nothing_current(page, words):
 
 
 def test_an_empty_ward_shows_a_command_that_fills_it(ward, visit):
+    program("curl")
     page = visit(ward)
     expect(page.get_by_role("heading", name="No beds yet")).to_be_visible()
     subprocess.run(["sh", "-c", page.inner_text("#post-example")], check=True, capture_output=True)
