@@ -8,21 +8,26 @@ import math
 
 import numpy as np
 
-from boundfree.arrays import Doubles, Indices, Singles
+from boundfree.arrays import Doubles, Singles
 from boundfree.errors import InputError
 from boundfree.jit import kernel
 from boundfree.settings import Settings
 from boundfree.transform.framing import MARGIN_RESOLUTIONS
 
-# Squeezing is touchy: an error of 1e-4 of a peak moves a column by 0.2 bins. These keep it under 1e-5.
-_KNOTS_PER_RESOLUTION = 5.5
-_NEIGHBOURS = np.arange(-2, 4)
+PLACES_PER_STEP = 8
+"""`project` takes a multiple of this many places."""
+
+# Squeezing is touchy: an error of 1e-4 of a peak moves a column by 0.2 bins. These keep it under 1e-5,
+# and under 3e-5 for the window's derivative.
+_KNOTS_PER_RESOLUTION = 3.3
+_NEIGHBOURS = 8
+_OFFSETS = np.arange(_NEIGHBOURS) + 1 - _NEIGHBOURS // 2
 _LANES = 32  # knots are computed in whole vectors
 _MOST_CELLS = 8_000_000
 
 
 class Basis:
-    """The tables that `spectrum` takes.
+    """The tables that `spectra` takes.
 
     Args:
         times: Of the places in a frame, in seconds.
@@ -31,10 +36,9 @@ class Basis:
 
     Attributes:
         waves: Cosines and negated sines at the knots, for the later half of a frame: (2, places, knots).
-        weights: Of the six knots around each bin between two knots: (bins per knot, 6).
+        weights: Of the eight knots around each bin between two knots: (bins per knot, 8).
         bins: The bin of each slot of a spectrum. Slots are in the order that vectorises, not ascending,
-            and some lie outside the band.
-        wanted: 1 for the slots within the band or its margin, and 0 for those that only pad.
+            and some lie in the band's margin. NaN for those that only pad.
     """
 
     def __init__(
@@ -45,30 +49,29 @@ class Basis:
         low = -min(beyond, int(settings.fmin / width))
         high = settings.bins + min(beyond, int((settings.fs / 2 - settings.fmax) / width))
         widest = max(1, int((resolution or settings.resolution) / width / _KNOTS_PER_RESOLUTION))
-        spare = len(_NEIGHBOURS) - 1
+        spare = _NEIGHBOURS - 1
         knots = math.ceil((math.ceil((high - low) / widest) + spare) / _LANES) * _LANES
         per_knot = math.ceil((high - low) / (knots - spare))
         later = times[len(times) // 2 :]
         if len(later) * knots > _MOST_CELLS:
             rule = "are too many for so long a window: take fewer, or narrow the band or the window"
             raise InputError("bins", rule, settings.bins)
-        knot_bins = low + (np.arange(knots) + _NEIGHBOURS[0]) * per_knot
+        knot_bins = low + (np.arange(knots) + _OFFSETS[0]) * per_knot
         angles = 2 * np.pi * np.outer(later, settings.fmin + knot_bins * width)
-        # Zero rows let the kernel take the places four at a time.
-        waves = np.pad([np.cos(angles), -np.sin(angles)], ((0, 0), (0, -len(later) % 4), (0, 0)))
+        padding = (0, 0), (0, -len(later) % PLACES_PER_STEP), (0, 0)
+        waves = np.pad([np.cos(angles), -np.sin(angles)], padding)
         waves[0, 0] /= 2  # folding counts the centre twice
         self.waves: Singles = waves.astype(np.float32)
         self.weights: Singles = _lagrange_weights(np.arange(per_knot) / per_knot).astype(np.float32)
         slots = low + np.arange(per_knot)[:, None] + np.arange(knots) * per_knot
-        self.bins: Indices = slots.ravel().astype(np.int32)
-        self.wanted: Singles = (self.bins < high).astype(np.float32)
+        self.bins: Singles = np.where(slots < high, slots, np.nan).ravel().astype(np.float32)
 
 
 def _lagrange_weights(points: Doubles) -> Doubles:
     """The weight of each neighbouring knot, for points from 0 to 1."""
-    weights = np.ones((len(points), len(_NEIGHBOURS)))
-    for column, knot in enumerate(_NEIGHBOURS):
-        for other in _NEIGHBOURS[knot != _NEIGHBOURS]:
+    weights = np.ones((len(points), _NEIGHBOURS))
+    for column, knot in enumerate(_OFFSETS):
+        for other in _OFFSETS[knot != _OFFSETS]:
             weights[:, column] *= (points - other) / (knot - other)
     return weights
 
@@ -79,29 +82,57 @@ def gaussian(times: Doubles, sigma_s: float) -> Doubles:
 
 
 @kernel
-def spectrum(frame: Singles, window: Singles, waves: Singles, weights: Singles, out: Singles) -> None:
-    """Write the real and imaginary parts to `out`, (2, slots), with phase referred to the frame's centre."""
+def spectra(frame: Singles, windows: Singles, waves: Singles, weights: Singles, out: Singles) -> None:
+    """Write the spectrum by each window to `out`: (windows, real and imaginary, slots).
+
+    Phase is referred to the frame's centre.
+    """
     _, places, knots = waves.shape
+    folded = np.zeros((len(windows), 2, places), np.float32)
+    at_knots = np.zeros((len(windows), 2, knots + _NEIGHBOURS), np.float32)
+    for window in range(len(windows)):
+        fold(frame, windows[window], folded[window])
+    project(folded, waves, at_knots)
+    for window in range(len(windows)):
+        for part in range(2):
+            _interpolate(at_knots[window, part], weights, out[window, part])
+
+
+@kernel
+def fold(frame: Singles, window: Singles, halves: Singles) -> None:
+    """The even half of a windowed frame, which meets only cosines, and the odd, which meets only sines."""
     centre = len(frame) // 2
-    folded, at_knots = np.zeros(places, np.float32), np.empty(knots + 5, np.float32)
+    for place in range(centre + 1):
+        after, before = np.uint64(centre + place), np.uint64(centre - place)
+        later, earlier = frame[after] * window[after], frame[before] * window[before]
+        halves[0, place], halves[1, place] = later + earlier, later - earlier
+
+
+@kernel
+def project(folded: Singles, waves: Singles, sums: Singles) -> None:
+    """Add the products of folded frames, (rows, 2, places), with the waves to `sums`, (rows, 2, knots).
+
+    Two rows and several places go at a time: the loads and stores cost more than the arithmetic.
+    """
     for part in range(2):
-        # The even half of the windowed frame meets only cosines, and the odd half only sines.
-        sign = np.float32(1 - 2 * part)
-        for place in range(centre + 1):
-            after, before = np.uint64(centre + place), np.uint64(centre - place)
-            folded[place] = frame[after] * window[after] + sign * frame[before] * window[before]
-        at_knots[:] = 0
-        for place in range(0, places, 4):
-            a, b, c, d = folded[place], folded[place + 1], folded[place + 2], folded[place + 3]
-            rows = waves[part, place : place + 4]
-            for knot in range(knots):
-                at_knots[knot] += (
-                    a * rows[0, knot] + b * rows[1, knot] + c * rows[2, knot] + d * rows[3, knot]
-                )
-        for between in range(len(weights)):
-            slots = out[part, between * knots :]
-            for knot in range(knots):
-                total = np.float32(0)
-                for neighbour in range(6):
-                    total += weights[between, neighbour] * at_knots[knot + neighbour]
-                slots[knot] = total
+        for row in range(0, len(folded), 2):
+            other = min(row + 1, len(folded) - 1)
+            for start in range(0, waves.shape[1], PLACES_PER_STEP):
+                for knot in range(waves.shape[2]):
+                    one, two = sums[np.uint64(row), part, knot], sums[np.uint64(other), part, knot]
+                    for step in range(PLACES_PER_STEP):
+                        place = np.uint64(start + step)
+                        one += folded[np.uint64(row), part, place] * waves[part, place, knot]
+                        two += folded[np.uint64(other), part, place] * waves[part, place, knot]
+                    sums[np.uint64(row), part, knot], sums[np.uint64(other), part, knot] = one, two
+
+
+@kernel
+def _interpolate(at_knots: Singles, weights: Singles, slots: Singles) -> None:
+    knots = len(at_knots) - _NEIGHBOURS
+    for between in range(len(weights)):
+        for knot in range(knots):
+            total = np.float32(0)
+            for neighbour in range(_NEIGHBOURS):
+                total += weights[between, neighbour] * at_knots[knot + neighbour]
+            slots[np.uint64(between * knots + knot)] = total

@@ -8,10 +8,10 @@ A sinusoid of amplitude A puts A into its bin.
 import numpy as np
 from numpy.typing import NDArray
 
-from boundfree.arrays import Doubles, Indices, Singles
+from boundfree.arrays import Doubles, Singles
 from boundfree.jit import kernel
 from boundfree.settings import Settings
-from boundfree.transform.basis import Basis, spectrum
+from boundfree.transform.basis import Basis, spectra
 from boundfree.transform.framing import Framing
 from boundfree.transform.sst import squeeze
 
@@ -48,7 +48,7 @@ class ConceFT:
         self._framing = Framing(settings, _SUPPORT_SIGMAS * settings.sigma_s)
         times = self._framing.times
         basis = Basis(settings, times, margin=True, resolution=settings.resolution / _FINER)
-        self._tables = basis.waves, basis.weights, basis.bins, basis.wanted
+        self._tables = basis.waves, basis.weights, basis.bins
         windows = hermite_windows(times / settings.sigma_s, _TAPERS + 1)
         self._windows = windows.astype(np.float32)
         of_window = np.pad(mixtures(), ((0, 0), (0, 1)))
@@ -78,32 +78,30 @@ def _columns(
     shares: Singles,
     waves: Singles,
     weights: Singles,
-    bins: Indices,
-    wanted: Singles,
+    bins: Singles,
     columns: Singles,
 ) -> None:
-    spectra = np.empty((len(windows), 2, len(bins)), np.float32)
+    tapered = np.empty((len(windows), 2, len(bins)), np.float32)
     values, slopes = np.empty((2, len(bins)), np.float32), np.empty((2, len(bins)), np.float32)
     squeezed = np.empty(columns.shape[1], np.float32)
     for row in range(len(columns)):
-        for taper in range(len(windows)):
-            spectrum(frames[row], windows[taper], waves, weights, spectra[taper])
+        spectra(frames[row], windows, waves, weights, tapered)
         column = columns[row]
         column[:] = 0
         for mixture in range(len(shares)):
-            _mix(spectra, shares[mixture, 0], values)
-            _mix(spectra, shares[mixture, 1], slopes)
-            squeeze(values, slopes, bins, wanted, gains[row], squeezed)
+            _mix(tapered, shares[mixture, 0], values)
+            _mix(tapered, shares[mixture, 1], slopes)
+            squeeze(values, slopes, bins, gains[row], squeezed)
             for index in range(len(column)):
                 column[index] += squeezed[index]
 
 
 @kernel
-def _mix(spectra: Singles, shares: Singles, out: Singles) -> None:
+def _mix(tapered: Singles, shares: Singles, out: Singles) -> None:
     """The sum of the spectra, each times its complex share. Real and imaginary parts lie in two rows."""
     for slot in range(out.shape[1]):
         re, im = np.float32(0), np.float32(0)
         for taper in range(_TAPERS + 1):
-            re += shares[0, taper] * spectra[taper, 0, slot] - shares[1, taper] * spectra[taper, 1, slot]
-            im += shares[0, taper] * spectra[taper, 1, slot] + shares[1, taper] * spectra[taper, 0, slot]
+            re += shares[0, taper] * tapered[taper, 0, slot] - shares[1, taper] * tapered[taper, 1, slot]
+            im += shares[0, taper] * tapered[taper, 1, slot] + shares[1, taper] * tapered[taper, 0, slot]
         out[0, slot], out[1, slot] = re, im

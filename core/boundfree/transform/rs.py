@@ -10,7 +10,7 @@ from boundfree.arrays import Doubles, Indices, Singles
 from boundfree.errors import InputError
 from boundfree.jit import kernel
 from boundfree.settings import Settings, fixed_hop
-from boundfree.transform.basis import Basis, gaussian, spectrum
+from boundfree.transform.basis import Basis, gaussian, spectra
 from boundfree.transform.framing import Framing
 
 _SHIFT_SIGMAS = 3.0  # an impulse has 2e-5 of its energy in frames further away than this
@@ -26,7 +26,7 @@ class Reassignment:
             rule = f"is too small for rs with this window: each column would draw on {2 * self._bound} others"
             raise InputError("hop", rule, hop)
         basis = Basis(settings, times, margin=True)
-        self._tables = basis.waves, basis.weights, basis.bins, basis.wanted
+        self._tables = basis.waves, basis.weights, basis.bins
         window = gaussian(times, settings.sigma_s)
         self._windows = np.array([window, times / settings.sigma_s * window], np.float32)
         self._units = settings.sigma_s * settings.fs / hop, settings.resolution / settings.bin_width
@@ -49,8 +49,7 @@ def _reassign(
     windows: Singles,
     waves: Singles,
     weights: Singles,
-    bins: Indices,
-    wanted: Singles,
+    bins: Singles,
     columns_per_sigma: float,
     bins_per_resolution: float,
     columns: Singles,
@@ -58,15 +57,15 @@ def _reassign(
     """Each column adds up its frames oldest first, so its bits do not depend on where the batch begins."""
     count, width = columns.shape
     bound = (len(frames) - count) // 2
-    values, moments = np.empty((2, len(bins)), np.float32), np.empty((2, len(bins)), np.float32)
+    both = np.empty((2, 2, len(bins)), np.float32)
+    values, moments = both[0], both[1]
     moves = np.empty((2, len(bins)), np.int32)
     # Only the columns within the bound of the current frame are open. Energy needs float64's range.
     open_columns = np.zeros((min(count, 2 * bound + 1), width))
     rows = np.empty(2 * bound + 1, np.int64)
     for frame in range(len(frames)):
-        spectrum(frames[frame], windows[0], waves, weights, values)
-        spectrum(frames[frame], windows[1], waves, weights, moments)
-        _aim(values, moments, bins, wanted, columns_per_sigma, bins_per_resolution, bound, width, moves)
+        spectra(frames[frame], windows, waves, weights, both)
+        _aim(values, moments, bins, columns_per_sigma, bins_per_resolution, bound, width, moves)
         oldest = frame - 2 * bound
         for later in range(len(rows)):
             rows[later] = (oldest + later) % len(open_columns) if 0 <= oldest + later < count else -1
@@ -84,8 +83,7 @@ def _reassign(
 def _aim(
     values: Singles,
     moments: Singles,
-    bins: Indices,
-    wanted: Singles,
+    bins: Singles,
     columns_per_sigma: float,
     bins_per_resolution: float,
     bound: int,
@@ -98,10 +96,7 @@ def _aim(
         re, im = values[0, slot], values[1, slot]
         energy = re * re + im * im
         shift = np.rint(along * (moments[0, slot] * re + moments[1, slot] * im) / energy)
-        target = np.float32(bins[slot]) + np.rint(
-            across * (moments[1, slot] * re - moments[0, slot] * im) / energy
-        )
-        # False for the NaN of 0 / 0.
-        lands = (target >= 0) & (target < width) & (wanted[slot] > 0) & (shift == shift)
+        target = bins[slot] + np.rint(across * (moments[1, slot] * re - moments[0, slot] * im) / energy)
+        lands = (target >= 0) & (target < width) & (shift == shift)  # false for NaN
         moves[0, slot] = np.int32(most + min(max(shift, -most), most) if lands else most)
         moves[1, slot] = np.int32(target if lands else np.float32(-1))

@@ -5,11 +5,13 @@ With V the STFT by the window and V′ that by its derivative, the complex V(f) 
 
 import numpy as np
 
-from boundfree.arrays import Doubles, Indices, Singles
+from boundfree.arrays import Doubles, Singles
 from boundfree.jit import kernel
 from boundfree.settings import Settings
-from boundfree.transform.basis import Basis, gaussian, spectrum
+from boundfree.transform.basis import Basis, gaussian, spectra
 from boundfree.transform.framing import Framing
+
+_SPARE_BINS = 64
 
 
 class Synchrosqueezing:
@@ -28,17 +30,7 @@ class Synchrosqueezing:
     def fill(self, signal: Doubles, columns: Singles) -> None:
         frames, scales = self._framing.frames(signal, len(columns))
         basis = self._basis
-        _columns(
-            frames,
-            scales,
-            self._gain,
-            self._windows,
-            basis.waves,
-            basis.weights,
-            basis.bins,
-            basis.wanted,
-            columns,
-        )
+        _columns(frames, scales, self._gain, self._windows, basis.waves, basis.weights, basis.bins, columns)
 
 
 build = Synchrosqueezing
@@ -52,38 +44,29 @@ def _columns(
     windows: Singles,
     waves: Singles,
     weights: Singles,
-    bins: Indices,
-    wanted: Singles,
+    bins: Singles,
     columns: Singles,
 ) -> None:
-    values, slopes = np.empty((2, len(bins)), np.float32), np.empty((2, len(bins)), np.float32)
+    both = np.empty((2, 2, len(bins)), np.float32)
     for row in range(len(columns)):
-        spectrum(frames[row], windows[0], waves, weights, values)
-        spectrum(frames[row], windows[1], waves, weights, slopes)
-        squeeze(values, slopes, bins, wanted, gain * scales[row], columns[row])
+        spectra(frames[row], windows, waves, weights, both)
+        squeeze(both[0], both[1], bins, gain * scales[row], columns[row])
 
 
 @kernel
-def squeeze(
-    values: Singles, slopes: Singles, bins: Indices, wanted: Singles, gain: float, column: Singles
-) -> None:
+def squeeze(values: Singles, slopes: Singles, bins: Singles, gain: float, column: Singles) -> None:
     """Move each of V's slots to the bin that V′ points to, add up, and write `gain` times the magnitudes."""
-    outside = np.float32(len(column))
-    targets = np.empty(len(bins), np.uint32)
+    width, targets = len(column), np.empty(len(bins), np.uint32)
     for slot in range(len(bins)):
         re, im = values[0, slot], values[1, slot]
-        target = np.float32(bins[slot]) - np.rint(
-            (slopes[1, slot] * re - slopes[0, slot] * im) / (re * re + im * im)
-        )
-        lands = (target >= 0) & (target < outside) & (wanted[slot] > 0)  # false for the NaN of 0 / 0
-        targets[slot] = np.int32(target if lands else outside)
-    # Neighbours mostly land in one bin, and each addition would wait for the last: take four far apart.
-    sums, quarter = np.zeros((len(column) + 1, 2), np.float32), len(bins) // 4
-    for offset in range(quarter):
-        for part in range(4):
-            source = np.uint64(offset + part * quarter)
-            sums[targets[source], 0] += values[0, source]
-            sums[targets[source], 1] += values[1, source]
+        target = bins[slot] - np.rint((slopes[1, slot] * re - slopes[0, slot] * im) / (re * re + im * im))
+        lands = (target >= 0) & (target < np.float32(width))  # false for NaN
+        # What misses the band is spread over spare bins: in one, each addition would wait for the last.
+        targets[slot] = np.int32(target if lands else np.float32(np.int32(width + slot % _SPARE_BINS)))
+    sums = np.zeros((width + _SPARE_BINS, 2), np.float32)
+    for slot in range(len(bins)):
+        at = targets[slot]
+        sums[at, 0], sums[at, 1] = sums[at, 0] + values[0, slot], sums[at, 1] + values[1, slot]
     flat, scale = sums.ravel(), np.float32(gain)
-    for index in range(len(column)):
+    for index in range(width):
         column[index] = scale * np.sqrt(flat[2 * index] ** 2 + flat[2 * index + 1] ** 2)

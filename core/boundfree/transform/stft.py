@@ -5,7 +5,7 @@ import numpy as np
 from boundfree.arrays import Doubles, Indices, Singles
 from boundfree.jit import kernel
 from boundfree.settings import Settings
-from boundfree.transform.basis import Basis, gaussian, spectrum
+from boundfree.transform.basis import Basis, gaussian, spectra
 from boundfree.transform.framing import Framing
 
 
@@ -14,7 +14,7 @@ class ShortTimeFourier:
         self._framing = Framing(settings)
         self._basis = Basis(settings, self._framing.times, margin=False)
         window = gaussian(self._framing.times, settings.sigma_s)
-        self._window = (2 * window / window.sum()).astype(np.float32)
+        self._windows = np.array([2 * window / window.sum()], np.float32)
         self._slots = np.argsort(self._basis.bins)[: settings.bins].astype(np.int32)
         self.reach = self._framing.reach
         self.delay = settings.half_window
@@ -22,7 +22,7 @@ class ShortTimeFourier:
     def fill(self, signal: Doubles, columns: Singles) -> None:
         frames, scales = self._framing.frames(signal, len(columns))
         _magnitudes(
-            frames, scales, self._window, self._basis.waves, self._basis.weights, self._slots, columns
+            frames, scales, self._windows, self._basis.waves, self._basis.weights, self._slots, columns
         )
 
 
@@ -33,14 +33,14 @@ build = ShortTimeFourier
 def _magnitudes(
     frames: Singles,
     scales: Doubles,
-    window: Singles,
+    windows: Singles,
     waves: Singles,
     weights: Singles,
     slots: Indices,
     columns: Singles,
 ) -> None:
-    values = np.empty((2, len(weights) * waves.shape[2]), np.float32)
+    values = np.empty((1, 2, len(weights) * waves.shape[2]), np.float32)
     for row in range(len(columns)):
-        spectrum(frames[row], window, waves, weights, values)
+        spectra(frames[row], windows, waves, weights, values)
         for index, slot in enumerate(slots):
-            columns[row, index] = scales[row] * np.sqrt(values[0, slot] ** 2 + values[1, slot] ** 2)
+            columns[row, index] = scales[row] * np.sqrt(values[0, 0, slot] ** 2 + values[0, 1, slot] ** 2)

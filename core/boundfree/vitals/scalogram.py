@@ -11,7 +11,7 @@ from boundfree.arrays import Doubles, Singles
 from boundfree.forecast.burg import partial_autocorrelation, recurrence_of
 from boundfree.forecast.recurrence import run_recurrence
 from boundfree.jit import kernel
-from boundfree.transform.basis import spectrum
+from boundfree.transform.basis import PLACES_PER_STEP, fold, project
 
 BINS_PER_OCTAVE = 24
 BINS = 128
@@ -47,7 +47,7 @@ class Tables(NamedTuple):
 
     Attributes:
         frequencies: Of the bins, in Hz.
-        waves: As `spectrum` takes them, with the windows multiplied in.
+        waves: As `project` takes them, with the windows multiplied in.
         overlaps: The share of a bin's power that is its own, so that the weighted sum is the total power.
         reach: Points that a column reads on each side of its centre.
     """
@@ -74,7 +74,8 @@ def tables(scale: Scale) -> Tables:
     low, high = scale.corners_hz
     gains = (hz < 0.475 * scale.rate) / np.sqrt((1 + (low / hz) ** 2) * (1 + (hz / high) ** 2))
     overlaps = hz * math.log(2) / BINS_PER_OCTAVE * 2 * math.sqrt(math.pi) * sigmas
-    return Tables(hz, (gains * [cosines, sines]).astype(np.float32), overlaps.astype(np.float32), places - 1)
+    waves = np.pad(gains * [cosines, sines], ((0, 0), (0, -places % PLACES_PER_STEP), (0, 0)))
+    return Tables(hz, waves.astype(np.float32), overlaps.astype(np.float32), places - 1)
 
 
 @kernel
@@ -108,6 +109,7 @@ def add_picture(
     step: int,
     waves: Singles,
     overlaps: Singles,
+    reach: int,
     floor: float,
     weights: Singles,
     picture: Singles,
@@ -120,19 +122,21 @@ def add_picture(
     Returns:
         The points, extended at both ends.
     """
-    reach = waves.shape[1] - 1
     whole, size = extended(points, reach, min(_ORDER, reach), min(_FITTED, len(points))), 1e-300
     for value in whole:
         size = max(size, abs(value))
     singles = np.empty(len(whole), np.float32)
     for i in range(len(whole)):
         singles[i] = whole[i] / size
-    unwindowed, uninterpolated = np.ones(2 * reach + 1, np.float32), np.zeros((1, 6), np.float32)
-    uninterpolated[0, 0] = 1
-    parts = np.empty((2, BINS), np.float32)
+    unwindowed = np.ones(2 * reach + 1, np.float32)
+    folded = np.zeros((len(picture), 2, waves.shape[1]), np.float32)
     for column in range(len(picture)):
         first = len(points) - 1 - (len(picture) - 1 - column) * step
-        spectrum(singles[first : first + 2 * reach + 1], unwindowed, waves, uninterpolated, parts)
+        fold(singles[first : first + 2 * reach + 1], unwindowed, folded[column])
+    spectra = np.zeros((len(picture), 2, BINS), np.float32)
+    project(folded, waves, spectra)
+    for column in range(len(picture)):
+        parts = spectra[column]
         powers, total = parts[0], np.float32(0)
         for k in range(BINS):
             powers[k] = parts[0, k] ** 2 + parts[1, k] ** 2
