@@ -17,7 +17,7 @@ from boundfree.vitals.rhythms import BREATHS, PULSE, QRS
 
 RHYTHMS = {"ppg": PULSE, "abp": PULSE, "ecg": QRS, "resp": BREATHS}
 _NOT_APPLICABLE = Estimate(None, 0.0, "not_applicable")
-_FUSION_EVERY_S = 3
+_TICKS_PER_FUSION = 6
 _SPARE_S = 4  # for the time since the last tick, and for the filters to settle
 _MOST_POINTS_PER_SAMPLE = 1.95
 
@@ -48,28 +48,32 @@ class Vitals:
 
 
 class _Rates:
-    """Heart and breathing rates, with a tick at each whole second."""
+    """Heart and breathing rates, with a tick every half second.
+
+    The signal's own rate is renewed at whole seconds, and breathing in a pulse halfway between two of them.
+    Both at once would make one update three times as dear as the rest, in all channels that began together.
+    """
 
     def __init__(self, settings: Settings, start: int) -> None:
         self._signal, self._rhythm = settings.signal, RHYTHMS[settings.signal]
-        self._fused_at, self._fused = -1, _NOT_APPLICABLE
+        self._own_at = self._fused_at = -1
+        self._own = self._fused = _NOT_APPLICABLE
         rate = self._rhythm.scale.rate
         kept_s = (HISTORY_S if settings.signal == "ppg" else self._rhythm.history_s) + _SPARE_S
         self._undersampled = rate > _MOST_POINTS_PER_SAMPLE * settings.fs
         ratio = min(rate / settings.fs, _MOST_POINTS_PER_SAMPLE)
         detector = qrs_detector(settings.fs) if settings.signal == "ecg" else None
         self.resampler = Resampler(ratio, kept_s * rate, start, detector)
-        self.tick, self.memory = settings.fs, math.ceil(kept_s * settings.fs)
+        self.tick, self.memory = settings.fs / 2, math.ceil(kept_s * settings.fs)
 
-    def reading(self, second: int) -> Reading:
+    def reading(self, ticks: int) -> Reading:
         if self._undersampled:
             return no_reading(self._signal, "undersampled")
-        points = self._points(second, self._rhythm.history_s)
-        own = rate_of(qrs_envelope(points) if self._signal == "ecg" else points, self._rhythm)
+        own = self._own_rate(ticks)
         if self._signal == "resp":
             heart, resp = _NOT_APPLICABLE, own
         else:
-            heart, resp = own, self._breathing(second, own) if self._signal == "ppg" else _NOT_APPLICABLE
+            heart, resp = own, self._breathing(ticks, own) if self._signal == "ppg" else _NOT_APPLICABLE
         return Reading(
             heart_rate=heart.rate,
             heart_quality=heart.quality,
@@ -79,14 +83,22 @@ class _Rates:
             resp_reason=resp.reason,
         )
 
-    def _breathing(self, second: int, heart: Estimate) -> Estimate:
+    def _own_rate(self, ticks: int) -> Estimate:
+        ticks -= ticks % 2
+        if ticks != self._own_at:
+            points = self._points(ticks, self._rhythm.history_s)
+            points = qrs_envelope(points) if self._signal == "ecg" else points
+            self._own_at, self._own = ticks, rate_of(points, self._rhythm)
+        return self._own
+
+    def _breathing(self, ticks: int, heart: Estimate) -> Estimate:
         if heart.rate is None:
             return Estimate(None, 0.0, "warming_up" if heart.reason == "warming_up" else "no_pulse")
-        second -= second % _FUSION_EVERY_S
-        if second != self._fused_at:
-            self._fused_at, self._fused = second, breathing_in(self._points(second, HISTORY_S))
+        ticks -= (ticks - 1) % _TICKS_PER_FUSION
+        if ticks != self._fused_at:
+            self._fused_at, self._fused = ticks, breathing_in(self._points(ticks, HISTORY_S))
         return self._fused
 
-    def _points(self, second: int, span_s: int) -> Doubles:
+    def _points(self, ticks: int, span_s: int) -> Doubles:
         rate = self._rhythm.scale.rate
-        return self.resampler.before(second * rate - LATENESS, span_s * rate)
+        return self.resampler.before(ticks * rate // 2 - LATENESS, span_s * rate)

@@ -19,6 +19,16 @@ def has_a_value(reading):
     return bool(reading.heart_rate or reading.resp_rate or reading.ridges)
 
 
+def test_heart_rate_and_breathing_in_a_pulse_are_never_renewed_by_the_same_sample():
+    x, vitals, readings = lifelike("ppg", 50, 70), Vitals(Settings(50, "ppg"), 0), []
+    for start in range(len(x)):
+        vitals.observe(x[start : start + 1])
+        readings.append((vitals.reading().heart_rate, vitals.reading().resp_rate))
+    changed = np.diff(readings[2000:], axis=0) != 0
+    heart_at, breathing_at = (2002 + np.flatnonzero(each) for each in changed.T)
+    assert (set(heart_at % 50), set(breathing_at % 150)) == ({0}, {25})
+
+
 @pytest.mark.parametrize("signal", ["ppg", "ecg", "resp"])
 @pytest.mark.parametrize("count", [1, 2, 125, 700])
 def test_too_short_a_signal_is_warming_up(signal, count):
