@@ -4,12 +4,13 @@ Short gaps are bridged by a straight line. A long gap or a flat line ends the st
 depends on the samples alone, not on how they were chunked.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from boundfree.arrays import Doubles
-from boundfree.jit import brief_kernel
+from boundfree.jit import kernel
 from boundfree.presets import preset
 from boundfree.settings import Settings, max_gap
 
@@ -54,7 +55,7 @@ class Continuity:
             samples, clean = samples[used:], clean[count:]
 
 
-@brief_kernel
+@kernel
 def _follow(
     samples: Doubles,
     clean: Doubles,
@@ -91,12 +92,11 @@ def _follow(
 
 def missing_runs(samples: Doubles, start: int) -> list[tuple[int, int]]:
     """The half-open index ranges of the NaNs in samples that begin at index `start`."""
-    if not _any_missing(samples):
+    if not any_missing(samples):
         return []
     edges = (start + np.flatnonzero(np.diff(np.isnan(samples), prepend=False, append=False))).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-@brief_kernel
-def _any_missing(samples: Doubles) -> bool:
-    return bool(np.isnan(samples.sum()))
+def any_missing(samples: Doubles) -> bool:
+    return math.isnan(np.add.reduce(samples))  # a third of the cost of isnan and any, for a short chunk

@@ -16,16 +16,7 @@ KERNELS: list[Any] = []
 
 def kernel(function: Function) -> Function:
     """Runs with the GIL released."""
-    return _compile(function, nogil=True)
-
-
-def brief_kernel(function: Function) -> Function:
-    """Keeps the GIL: it takes microseconds a hop, and getting the GIL back in a busy service takes longer."""
-    return _compile(function, nogil=False)
-
-
-def _compile(function: Function, *, nogil: bool) -> Function:
-    options = {"nogil": nogil, "fastmath": _FASTMATH, "error_model": "numpy"}
+    options = {"nogil": True, "fastmath": _FASTMATH, "error_model": "numpy"}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # a read-only install and no writable home

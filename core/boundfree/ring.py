@@ -3,9 +3,6 @@
 import numpy as np
 
 from boundfree.arrays import Doubles
-from boundfree.jit import brief_kernel
-
-_NOTHING: Doubles = np.empty(0)
 
 
 class Ring:
@@ -14,29 +11,15 @@ class Ring:
     def __init__(self, capacity: int) -> None:
         self._slots = np.full(capacity, np.nan)
         self.capacity = capacity
-        self._written = 0
+        self._oldest = 0
 
     def write(self, samples: Doubles) -> None:
-        _write(self._slots, self._written, samples)
-        self._written += len(samples)
+        kept, room = samples[-self.capacity :], self.capacity - self._oldest
+        self._slots[self._oldest : self._oldest + len(kept)] = kept[:room]
+        if len(kept) > room:
+            self._slots[: len(kept) - room] = kept[room:]
+        self._oldest = (self._oldest + len(kept)) % self.capacity
 
-    def read(self, fresh: Doubles = _NOTHING, tail: Doubles = _NOTHING) -> Doubles:
-        """A copy of all that it holds, oldest first, followed by two more arrays."""
-        return _read(self._slots, self._written, fresh, tail)
-
-
-@brief_kernel
-def _write(slots: Doubles, written: int, samples: Doubles) -> None:
-    for i in range(max(0, len(samples) - len(slots)), len(samples)):
-        slots[(written + i) % len(slots)] = samples[i]
-
-
-@brief_kernel
-def _read(slots: Doubles, written: int, fresh: Doubles, tail: Doubles) -> Doubles:
-    joined, oldest, at = np.empty(len(slots) + len(fresh) + len(tail)), written % len(slots), 0
-    for part in (slots[oldest:], slots[:oldest], fresh, tail):
-        place = joined[at:]
-        for i in range(len(part)):
-            place[i] = part[i]
-        at += len(part)
-    return joined
+    def read(self, *after: Doubles) -> Doubles:
+        """A copy of all that it holds, oldest first, followed by any further arrays."""
+        return np.concatenate((self._slots[self._oldest :], self._slots[: self._oldest], *after))

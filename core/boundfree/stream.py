@@ -9,7 +9,6 @@ from boundfree.checks import as_integer, as_samples
 from boundfree.continuity import Continuity, missing_runs
 from boundfree.errors import InputError
 from boundfree.forecast.method import forecaster_for
-from boundfree.jit import brief_kernel
 from boundfree.ring import Ring
 from boundfree.settings import Settings, fixed_hop
 from boundfree.transform import transform_for
@@ -138,19 +137,10 @@ class Stream:
         """
         hop, reach, first, kept = self._hop, self._transform.reach, self._first, len(self._settled)
         columns = np.empty((columns_within(self._next, hop) - first, self.settings.bins), np.float32)
-        _copy(self._settled, columns)
+        columns[:kept] = self._settled
         origin = self._next + reach - len(extended)
         self._transform.fill(extended[(first + kept) * hop - reach - origin :], columns[kept:])
         self._first = columns_within(self._next, hop, self._transform.delay)
         settled = columns[self._first - first : columns_within(self._next, hop, reach) - first]
-        self._settled = np.empty_like(settled)
-        _copy(settled, self._settled)
+        self._settled = settled.copy()
         return columns
-
-
-@brief_kernel
-def _copy(rows: Singles, target: Singles) -> None:
-    """To the target's first rows. NumPy would let go of the GIL for this."""
-    source, place = rows.ravel(), target.ravel()
-    for i in range(len(source)):
-        place[i] = source[i]

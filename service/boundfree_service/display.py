@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from boundfree.arrays import Singles
-from boundfree.jit import brief_kernel
+from boundfree.jit import kernel
 
 _LEVELS = 255
 
 
-@brief_kernel
+@kernel
 def pooled(columns: Singles, pooling: int) -> Singles:
     """Each `pooling` bins become their maximum: a ridge is a bin or two wide, and a mean would fade it."""
     count, bins = columns.shape
@@ -26,7 +26,7 @@ def pooled(columns: Singles, pooling: int) -> Singles:
     return fewer
 
 
-@brief_kernel
+@kernel
 def quantised(columns: Singles) -> tuple[NDArray[np.uint8], float]:
     """Whole numbers, and the scale that turns them back into magnitudes."""
     magnitudes, peak = columns.ravel(), np.zeros(1, np.int32)

@@ -122,13 +122,14 @@ def weigh_analogues(shape: Singles, ends: Indices, wild: Doubles, taper: Doubles
 
 @kernel
 def _solve_for_ones(matrix: Doubles) -> Doubles:
-    """By elimination in place, which needs no pivoting as the matrix is positive definite."""
+    """By elimination in place, which needs no pivoting for a symmetric positive definite matrix."""
     size = len(matrix)
     solution = np.ones(size)
     for step in range(size):
         for row in range(step + 1, size):
-            factor = matrix[row, step] / matrix[step, step]
-            for column in range(size):
+            factor = matrix[step, row] / matrix[step, step]
+            # Only the upper triangle matters, but whole vectors are quicker than their parts.
+            for column in range(np.uint64(row - row % 8), np.uint64(size)):
                 matrix[row, column] -= factor * matrix[step, column]
             solution[row] -= factor * solution[step]
     for step in range(size - 1, -1, -1):

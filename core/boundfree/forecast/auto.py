@@ -21,7 +21,7 @@ from boundfree.forecast.method import Method
 from boundfree.forecast.recurrence import run_recurrence
 from boundfree.forecast.scorecard import Scorecard
 from boundfree.forecast.track import Track
-from boundfree.jit import brief_kernel, kernel
+from boundfree.jit import kernel
 from boundfree.settings import Settings
 
 _USUAL_SCALE = 500  # values at the working rate
@@ -154,7 +154,7 @@ def _level_and_range(values: Doubles) -> tuple[float, float, float]:
     return min(max(total / len(values), low), high), low, high
 
 
-@brief_kernel
+@kernel
 def _at_full_rate(last: float, means: Doubles, block: int, skipped: int, horizon: int) -> Doubles:
     """Straight lines between the centres of the blocks, from the last one measured on."""
     samples = np.empty((len(means), block))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from boundfree.arrays import Doubles
-from boundfree.jit import brief_kernel
+from boundfree.jit import kernel
 
 _KEPT = 0.7  # of the earlier trials' errors, at each new trial
 _MOST_WEIGHT = 6.0  # of all earlier trials against a new one, so that an artefact's size is soon forgotten
@@ -31,7 +31,7 @@ class Scorecard:
         return 1 - error / baseline if error < baseline else 0.0
 
 
-@brief_kernel
+@kernel
 def _errors(outcome: Doubles, promise: Doubles, level: float, stride: int) -> tuple[float, float]:
     """Squared errors of the promise and of the level, over sums of `stride`: finer detail is out of band."""
     error = baseline = 0.0

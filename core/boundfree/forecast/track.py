@@ -3,7 +3,7 @@
 import numpy as np
 
 from boundfree.arrays import Doubles, Singles
-from boundfree.jit import brief_kernel
+from boundfree.jit import kernel
 
 _EMPHASIS = 0.5  # how much of the value a stride before is taken off: slopes say more than levels
 
@@ -39,7 +39,7 @@ class Track:
         )  # fmt: skip
 
 
-@brief_kernel
+@kernel
 def _append(
     samples: Doubles,
     block: int,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from boundfree.arrays import Doubles
-from boundfree.jit import brief_kernel, kernel
+from boundfree.jit import kernel
 
 LATENESS = 3
 """A point is complete once the signal is this many points past it, given fewer than two points per sample."""
@@ -81,7 +81,7 @@ def spline_gain(decimation: int, cycles: Doubles) -> Doubles:
     )
 
 
-@brief_kernel
+@kernel
 def _spread(
     samples: Doubles, index: int, ratio: float, cell: int, detector: Doubles, state: Doubles, points: Doubles
 ) -> int:
