@@ -11,19 +11,23 @@ import threading
 import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from boundfree import Settings, Stream
-from boundfree.arrays import Doubles
 from boundfree.warmup import compile_kernels
+from boundfree_service.packing import pack
 from boundfree_service.report import Columns, live_columns
 
 LENGTH = struct.Struct("<I")
 FORKS = sys.platform == "linux"
 """A forked worker inherits the compiled kernels, and shares their memory. Elsewhere forking is not safe."""
 _SLOW_THREADS = 2
+_NICENESS = 5
+_GATHERED_BYTES = 2**19  # a few answers, which then wake the node and its subscribers once
 
 
 class Order(NamedTuple):
@@ -35,65 +39,84 @@ class Order(NamedTuple):
     slow: bool = False
 
 
-def packed(message: object) -> bytes:
-    body = pickle.dumps(message, pickle.HIGHEST_PROTOCOL)
-    return LENGTH.pack(len(body)) + body
+Outcome = tuple[Any, Columns | None]
+"""A result that JSON can hold, and perhaps an update."""
 
 
 class Desk:
-    """One channel's stream."""
+    """One channel's stream. Samples come as bytes, which unpickle several times as fast as an array."""
 
-    def compile(self) -> None:
+    def compile(self) -> Outcome:
         compile_kernels()
+        return None, None
 
-    def open(self, settings: Settings, end: int) -> tuple[int, int]:
+    def open(self, settings: Settings, end: int) -> Outcome:
         """Start just early enough to be up to date at sample `end`. Gives that start, and the memory."""
-        memory = Stream(settings).memory
+        memory = _memory(settings)
         self._stream = Stream(settings, start=max(0, end - int(settings.hop) - memory))
-        self._unreported: list[Doubles] = []
-        return self._stream.next, memory
+        self._unreported = b""
+        return (self._stream.next, memory), None
 
-    def catch_up(self, samples: Doubles) -> None:
-        self._stream.catch_up(samples)
-        self._unreported = []
+    def catch_up(self, samples: bytes) -> Outcome:
+        self._stream.catch_up(np.frombuffer(samples))
+        self._unreported = b""
+        return None, None
 
-    def push(self, samples: Doubles) -> tuple[Columns | None, float]:
-        """Any update, and the seconds that it took."""
+    def push(self, samples: bytes) -> Outcome:
+        """The seconds that it took, and any update."""
         began = time.perf_counter()
-        self._unreported.append(samples)
-        if (update := self._stream.push(samples)) is None:
-            return None, 0.0
-        samples, self._unreported = np.concatenate(self._unreported), []
-        return live_columns(self._stream.settings, update, samples), time.perf_counter() - began
+        self._unreported += samples
+        if (update := self._stream.push(np.frombuffer(samples))) is None:
+            return 0.0, None
+        unreported, self._unreported = np.frombuffer(self._unreported), b""
+        return time.perf_counter() - began, live_columns(self._stream.settings, update, unreported)
+
+
+@lru_cache(maxsize=64)
+def _memory(settings: Settings) -> int:
+    return Stream(settings).memory
 
 
 def work(line: socket.socket) -> None:
-    """Carry out orders until the node hangs up. Each but `close` is answered with (desk, result, failure)."""
+    """Carry out orders until the node hangs up. Each but `close` is answered."""
     _leave_the_node(line)
+    _give_way()
     desks: dict[int, Desk] = {}
+    orders, answers = line.makefile("rb"), line.makefile("wb", _GATHERED_BYTES)
     aside, answering = ThreadPoolExecutor(_SLOW_THREADS), threading.Lock()
 
     def carry_out(desk: Desk, order: Order) -> None:
-        result = failure = None
+        result = update = failure = None
         try:
-            result = getattr(desk, order.method)(*order.arguments)
+            result, update = getattr(desk, order.method)(*order.arguments)
         except Exception:
             failure = traceback.format_exc()
+        pieces = pack((order.desk, result, failure), update)
         with answering:
-            line.sendall(packed((order.desk, result, failure)))
+            answers.writelines((LENGTH.pack(sum(piece.nbytes for piece in pieces)), *pieces))
+        if order.slow:
+            answers.flush()
 
     try:
-        with line.makefile("rb") as orders:
-            while header := orders.read(LENGTH.size):
-                for order in pickle.loads(orders.read(*LENGTH.unpack(header))):
-                    if order.method == "close":
-                        desks.pop(order.desk, None)
-                    elif order.slow:
-                        aside.submit(carry_out, desks.setdefault(order.desk, Desk()), order)
-                    else:
-                        carry_out(desks[order.desk], order)
+        while header := orders.read(LENGTH.size):
+            for order in map(Order._make, pickle.loads(orders.read(*LENGTH.unpack(header)))):
+                if order.method == "close":
+                    desks.pop(order.desk, None)
+                elif order.slow:
+                    aside.submit(carry_out, desks.setdefault(order.desk, Desk()), order)
+                else:
+                    carry_out(desks[order.desk], order)
+            answers.flush()
     finally:
         os._exit(0)  # at once: nothing here is worth finishing
+
+
+def _give_way() -> None:
+    """The event loop goes first: every post must pass it, but a late worker takes several at once."""
+    if sys.platform == "linux":
+        with suppress(OSError):  # a sandbox may forbid it
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+            os.nice(_NICENESS)
 
 
 def _leave_the_node(line: socket.socket) -> None:

@@ -13,10 +13,13 @@ import socket
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from boundfree import Settings
 from boundfree.arrays import Doubles
-from boundfree_service.analyst import FORKS, LENGTH, Order, packed, work
+from boundfree_service.analyst import FORKS, LENGTH, Order, Outcome, work
 from boundfree_service.channel import Channel
+from boundfree_service.packing import unpack
 from boundfree_service.report import Columns
 from boundfree_service.workers import settle
 
@@ -37,10 +40,10 @@ class Line(asyncio.BufferedProtocol):
         self.lost = False
         self.loads: dict[int, float] = {}
         self._on_loss = on_loss
-        self._unsent: list[Order] = []
-        self._answers: dict[int, asyncio.Future[Any]] = {}
+        self._unsent: list[tuple[Any, ...]] = []
+        self._answers: dict[int, asyncio.Future[Outcome]] = {}
         self._transport: asyncio.Transport
-        self._expect(LENGTH.size, is_header=True)
+        self._expect(0)
 
     async def start(self) -> None:
         ours, theirs = socket.socketpair()
@@ -56,7 +59,7 @@ class Line(asyncio.BufferedProtocol):
         self.lost = True
         self._transport.abort()
 
-    def ask(self, order: Order) -> asyncio.Future[Any]:
+    def ask(self, order: Order) -> asyncio.Future[Outcome]:
         if self.lost:
             raise AnalysisError("the worker process has died")
         self.tell(order)
@@ -67,34 +70,32 @@ class Line(asyncio.BufferedProtocol):
         """The orders of one turn of the event loop go together."""
         if not self._unsent:
             asyncio.get_running_loop().call_soon(self._send)
-        self._unsent.append(order)
+        self._unsent.append(tuple(order))
 
     def _send(self) -> None:
-        orders, self._unsent = self._unsent, []
+        orders, self._unsent = pickle.dumps(self._unsent, pickle.HIGHEST_PROTOCOL), []
         if not self._transport.is_closing():
-            self._transport.write(packed(orders))
+            self._transport.write(LENGTH.pack(len(orders)) + orders)
 
-    def _expect(self, size: int, *, is_header: bool) -> None:
-        self._buffer, self._filled, self._is_header = bytearray(size), 0, is_header
+    def _expect(self, size: int) -> None:
+        """An answer is read straight into its own memory, together with the next one's length."""
+        self._buffer, self._size, self._filled = np.empty(size + LENGTH.size, np.uint8).data, size, 0
 
     def get_buffer(self, sizehint: int) -> memoryview:
-        return memoryview(self._buffer)[self._filled :]
+        return self._buffer[self._filled :]
 
     def buffer_updated(self, nbytes: int) -> None:
-        self._filled += nbytes
-        if self._filled < len(self._buffer):
-            return
-        if self._is_header:
-            self._expect(*LENGTH.unpack(self._buffer), is_header=False)
-            return
-        desk, result, failure = pickle.loads(self._buffer)
-        self._expect(LENGTH.size, is_header=True)
-        settle(self._answers.pop(desk), result, failure and AnalysisError(failure))
+        before, self._filled = self._filled, self._filled + nbytes
+        if before < self._size <= self._filled:
+            (desk, result, failure), update = unpack(self._buffer)
+            settle(self._answers.pop(desk), (result, update), failure and AnalysisError(failure))
+        if self._filled == len(self._buffer):
+            self._expect(*LENGTH.unpack_from(self._buffer, self._size))
 
     def connection_lost(self, exc: Exception | None) -> None:
         expected, self.lost = self.lost, True
         for answer in self._answers.values():
-            settle(answer, None, AnalysisError("the worker process has died"))
+            settle(answer, (None, None), AnalysisError("the worker process has died"))
         if not expected:
             self._on_loss(self)
 
@@ -117,14 +118,15 @@ class RemoteStream:
         return self._line.lost
 
     async def open(self, settings: Settings, end: int) -> None:
-        self.next, self.memory = await self._line.ask(Order(self._desk, "open", (settings, end), slow=True))
+        order = Order(self._desk, "open", (settings, end), slow=True)
+        (self.next, self.memory), _ = await self._line.ask(order)
 
     async def catch_up(self, samples: Doubles) -> None:
-        await self._line.ask(Order(self._desk, "catch_up", (samples,), slow=True))
+        await self._line.ask(Order(self._desk, "catch_up", (samples.tobytes(),), slow=True))
         self.next += len(samples)
 
     async def push(self, samples: Doubles) -> tuple[Columns | None, float]:
-        update, took_s = await self._line.ask(Order(self._desk, "push", (samples,), self._slow))
+        took_s, update = await self._line.ask(Order(self._desk, "push", (samples.tobytes(),), self._slow))
         self.next += len(samples)
         return update, took_s
 

@@ -67,7 +67,7 @@ def forecast_step(settings: Settings) -> int:
 
 def live_columns(settings: Settings, update: Update, samples: Doubles) -> Columns:
     summary = {name: value for name, value in vars(update).items() if name not in _OWN_FIELDS}
-    forecast = update.forecast[:: forecast_step(settings)].copy()
+    forecast = update.forecast[:: forecast_step(settings)]
     return Columns(
         update.next, update.first, update.final, update.columns, summary, update.missing, samples, forecast
     )
