@@ -73,8 +73,13 @@ class Ward:
             np.testing.assert_array_equal(
                 np.float32(list(columns.values())[50:]), expected[50 : len(columns)]
             )
-            samples = self.front.get(f"{channel}/samples", start=0)["samples"]
+            samples = eventually(lambda c=channel: self._stored(c))
             assert samples == X[: len(samples)].tolist()
+
+    def _stored(self, channel):
+        """None for a 503: NATS takes writes again before it has elected the leader that reads need."""
+        reply = self.front.http.get(f"/v1/channels/{channel}/samples", params={"start": 0})
+        return None if reply.status_code == 503 else reply.raise_for_status().json()["samples"]
 
 
 def analysed(node):
