@@ -2,8 +2,9 @@
 
 import math
 import zlib
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ SHARDS = 32
 _MOST_EARLIER = 100
 
 
+@lru_cache(maxsize=2**14)
 def shard_of(channel_id: str) -> int:
     return zlib.crc32(channel_id.encode()) % SHARDS
 
@@ -118,7 +120,8 @@ class Channel:
         return max(least_s, 2.5 * self.interval_s, 2.5 * self.budget.deadline)
 
     def is_stale(self, now: float, least_s: float) -> bool:
-        return self.received_at is not None and now - self.received_at > self.patience_s(least_s)
+        silent_s = 0 if self.received_at is None else now - self.received_at
+        return silent_s > least_s and silent_s > self.patience_s(least_s)
 
 
 class Chunk(NamedTuple):
@@ -141,8 +144,10 @@ class Entry(NamedTuple):
     after: int = 0
 
 
-def assemble(chunks: Iterable[Chunk], start: int, stop: int) -> Doubles:
-    """The samples from `start` to `stop`, NaN where no chunk has them."""
+def assemble(chunks: Sequence[Chunk], start: int, stop: int) -> Doubles:
+    """The samples from `start` to `stop`, NaN where no chunk has them. May be a chunk's own array."""
+    if len(chunks) == 1 and chunks[0].start == start and chunks[0].stop == stop:
+        return chunks[0].samples
     samples = np.full(stop - start, np.nan)
     for chunk in chunks:
         low, high = max(start, chunk.start), min(stop, chunk.stop)

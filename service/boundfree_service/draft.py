@@ -37,6 +37,7 @@ class Draft:
         self.id, self.head = channel_id, head
         self.entries: list[Entry] = []
         self._log, self._admission = log, admission
+        self._current = head.existing
         self._now = time.time()
 
     @property
@@ -45,10 +46,6 @@ class Draft:
         if channel := self._current:
             return channel
         raise no_such_channel(self.id)
-
-    @property
-    def _current(self) -> Channel | None:
-        return self.entries[-1].channel if self.entries else self.head.existing
 
     async def configure(self, fields: dict[str, Any], bed: str | None, unit: str | None) -> None:
         current = self._current
@@ -89,7 +86,11 @@ class Draft:
             await (self._add_by_time(post) if post.align else self._add_by_index(post))
 
     def _step(self, channel: Channel) -> None:
-        self.entries.append(Entry(channel, after=channel.next))
+        self._enter(Entry(channel, after=channel.next))
+
+    def _enter(self, entry: Entry) -> None:
+        self.entries.append(entry)
+        self._current = entry.channel
 
     def _restart(self, settings: Settings, budget: Budget, session: str | None) -> None:
         self._step(self.channel.restarted(settings, budget, session, self._now - self._log.retention_s))
@@ -128,9 +129,9 @@ class Draft:
             self._step(channel.changed(recording=replace(channel.recording, session=post.session)))
 
     async def _add_by_index(self, post: Post) -> None:
-        channel = self.channel
-        start = channel.next if post.start is None else post.start
-        if (repeated := min(channel.next - start, len(post.samples))) > 0:
+        channel, expected = self.channel, self.channel.next
+        start = expected if post.start is None else post.start
+        if (repeated := min(expected - start, len(post.samples))) > 0:
             stored = assemble(await self._read(start, start + repeated), start, start + repeated)
             sent = post.samples[:repeated]
             differs = (stored != sent) & ~(np.isnan(stored) & np.isnan(sent))
@@ -143,11 +144,11 @@ class Draft:
                 )
                 raise self._conflict(
                     f"samples[{at}] is for index {start + at}, which {what}; the channel expects "
-                    f"{channel.next} next. A device that restarts its count must send a new session"
+                    f"{expected} next. A device that restarts its count must send a new session"
                 )
-        if (stop := start + len(post.samples)) > channel.next:
+        if (stop := start + len(post.samples)) > expected:
             fresh = post.samples[max(0, repeated) :]
-            self._add(channel, post, Chunk(stop - len(fresh), fresh), advance=stop - channel.next)
+            self._add(channel, post, Chunk(stop - len(fresh), fresh), advance=stop - expected)
 
     async def _add_by_time(self, post: Post) -> None:
         if post.time is None:
@@ -215,14 +216,16 @@ class Draft:
             "interval_s": min(len(chunk.samples) / fs, waited_s, _LONGEST_INTERVAL_S),
             "stamped": counted_on or post.time is not None,
             "pace": pace,
-            "notices": self._noting(channel, "rate_mismatch", mismatch),
+            "notices": self._noting(channel, "rate_mismatch", mismatch)
+            if mismatch or channel.notices
+            else (),
         }
         origin, after = before.origin if before.next else chunk.start, before.next
         for offset in range(0, len(chunk.samples), LARGEST_CHUNK):
             piece = Chunk(chunk.start + offset, chunk.samples[offset : offset + LARGEST_CHUNK], chunk.digest)
             piece_end = end_time - (chunk.stop - piece.stop) / fs
             recording = Recording(before.number, fs, before.session, origin, piece.stop, piece_end)
-            self.entries.append(Entry(channel.changed(recording=recording, **arrival), piece, after))
+            self._enter(Entry(channel.changed(recording=recording, **arrival), piece, after))
             after = piece.stop
 
 

@@ -3,10 +3,11 @@
 import time
 from collections.abc import Iterable, Mapping
 
-import numpy as np
-from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
+from prometheus_client import CollectorRegistry, Counter, Gauge, ProcessCollector, generate_latest
 
+from boundfree.continuity import any_missing
 from boundfree_service.channel import Entry
+from boundfree_service.tally import Tally
 
 _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
 _SHARES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3)
@@ -24,8 +25,9 @@ class Metrics:
         def gauge(name: str, meaning: str, *labels: str) -> Gauge:
             return Gauge(f"boundfree_{name}", meaning, labels, registry=registry)
 
-        def histogram(name: str, meaning: str, buckets: tuple[float, ...]) -> Histogram:
-            return Histogram(f"boundfree_{name}", meaning, buckets=buckets, registry=registry)
+        def histogram(name: str, meaning: str, buckets: tuple[float, ...]) -> Tally:
+            registry.register(tally := Tally(f"boundfree_{name}", meaning, buckets))
+            return tally
 
         self._samples = counter("ingest_samples", "Samples stored")
         self._chunks = counter("ingest_chunks", "Chunks stored")
@@ -58,7 +60,7 @@ class Metrics:
                 self._chunks.inc()
                 self._samples.inc(len(chunk.samples))
                 self._commit.observe(time.time() - (entry.channel.received_at or 0))
-                if chunk.start > entry.after or np.isnan(chunk.samples).any():
+                if chunk.start > entry.after or any_missing(chunk.samples):
                     self._gaps.inc()
 
     def exposition(self, states: Mapping[str, str]) -> bytes:

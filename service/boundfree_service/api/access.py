@@ -5,6 +5,7 @@ import hashlib
 import hmac
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from boundfree_service.config import Access, Token, is_loopback
@@ -66,13 +67,17 @@ def offered_secret(authorization: bytes | None, subprotocols: Sequence[str]) -> 
     return None
 
 
+@lru_cache(maxsize=16)
+def _names_loopback(host: str) -> bool:
+    try:
+        return is_loopback(urlsplit(f"//{host}").hostname or "")
+    except ValueError:
+        return False
+
+
 def require_local(host: str, origin: str | None, allowed_origins: Sequence[str]) -> None:
     """Without tokens, keep out the web pages that a browser on this machine has open."""
-    try:
-        name = urlsplit(f"//{host}").hostname or ""
-    except ValueError:
-        name = ""
-    if not is_loopback(name):  # a page can point its own domain at 127.0.0.1
+    if not _names_loopback(host):  # a page can point its own domain at 127.0.0.1
         raise RefusalError(
             403, f"without tokens, Host must be localhost or a loopback address, got {host[:100]!r}"
         )
