@@ -126,7 +126,11 @@ class Client:
             raise ClientError(f"{self.url} does not answer like a boundfree service") from None
 
 
+def is_channel_id(text: str) -> bool:
+    return bool(re.fullmatch(r"[A-Za-z0-9_-]{1,64}", text))
+
+
 def _path(channel: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9_-]{1,64}", channel):
+    if not is_channel_id(channel):
         raise ClientError(f"channel must be 1 to 64 letters, digits, _ or -, got {channel!r}")
     return f"/v1/channels/{channel}"

@@ -10,6 +10,7 @@ from boundfree_cli.errors import CommandError
 from boundfree_cli.file_flags import add_file_flags, at_working_rate, read_signals
 from boundfree_cli.progress import progress_bar
 from boundfree_client import Client
+from boundfree_client.client import is_channel_id
 from boundfree_client.readers import Recording
 from boundfree_client.replay import Replay
 
@@ -40,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.channel is not None and not re.fullmatch(r"[A-Za-z0-9_-]{1,64}", arguments.channel):
+    if arguments.channel is not None and not is_channel_id(arguments.channel):
         raise CommandError(f"--channel must be 1 to 64 letters, digits, _ or -, got {arguments.channel!r}")
     if not arguments.patience >= 0:
         raise CommandError(f"--patience must be at least 0, got {arguments.patience:g}")

@@ -11,6 +11,7 @@ from pydantic import Field, PositiveInt
 from boundfree import InputError
 from boundfree_service.api.guard import grant_of, node_of
 from boundfree_service.api.schemas import ChannelId, Checked
+from boundfree_service.channel import ID_PATTERN
 from boundfree_service.errors import RefusalError
 from boundfree_service.node import Node
 from boundfree_service.subscription import Resume, Subscription
@@ -22,6 +23,7 @@ _SUBPROTOCOL = "boundfree"
 _HEARTBEAT_S = 2
 _TOO_SLOW = 4408
 _FAREWELL_S = 30
+_RESUME_PATTERN = ID_PATTERN.removesuffix("$") + ":[0-9]{1,16}:[0-9]{1,16}$"
 
 
 class Wish(Checked):
@@ -33,9 +35,7 @@ class Wish(Checked):
     columns: bool = True
     waveform: bool = False
     history: Annotated[float, Field(ge=0, le=1e9)] = 0
-    resume: list[Annotated[str, Field(pattern=r"^[A-Za-z0-9_-]{1,64}:[0-9]{1,16}:[0-9]{1,16}$")]] = Field(
-        default_factory=list
-    )
+    resume: list[Annotated[str, Field(pattern=_RESUME_PATTERN)]] = Field(default_factory=list)
 
     @property
     def resumes(self) -> dict[str, Resume]:
