@@ -1,4 +1,4 @@
-"""What Linux says of a process together with its children."""
+"""What Linux says of a process together with its children, and of the machine."""
 
 import os
 import re
@@ -12,6 +12,11 @@ def family(pid):
 def cpu_seconds(pid):
     statistics = (Path(f"/proc/{each}/stat").read_text().rpartition(")")[2].split() for each in family(pid))
     return sum(int(fields[11]) + int(fields[12]) for fields in statistics) / os.sysconf("SC_CLK_TCK")
+
+
+def stolen_seconds():
+    """The CPU time that this virtual machine wanted, and its host gave to others."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def resident_mb(pid):

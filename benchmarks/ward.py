@@ -17,7 +17,7 @@ import orjson
 import uvloop
 from websockets.asyncio.client import connect
 
-from benchmarks.processes import cpu_seconds, resident_mb
+from benchmarks.processes import cpu_seconds, resident_mb, stolen_seconds
 from boundfree_client.simulator import FS, Bed
 from tests.brokers import Brokers
 from tests.nodes import Node, eventually
@@ -76,7 +76,9 @@ async def measure(monitors, front, processes, seconds, victim):
         ]
         await asyncio.sleep(SETTLING_S)
         start, before = time.monotonic(), {name: cpu_seconds(pid) for name, pid in processes.items()}
+        stolen = stolen_seconds()
         await asyncio.sleep(seconds)
+        print(f"  {'stolen by the host':48} {(stolen_seconds() - stolen) / seconds:4.2f} cores")
         for name, pid in processes.items():
             share = (cpu_seconds(pid) - before[name]) / seconds
             print(

@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 _SEND_BUFFER_BYTES = 128 * 1024  # what the kernel holds for a stalled reader is out of our hands, and ages
 _SHORTEST_GOOD_TOKEN = 16
-# How long the log's and the past's threads wait for the GIL, when the event loop is busy.
+# The longest that the log's thread waits for the event loop's GIL, or a live hop for a slow one's.
 _SWITCH_INTERVAL_S = 0.001
 
 
