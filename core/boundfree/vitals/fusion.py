@@ -9,7 +9,7 @@ from boundfree.vitals.modulation import modulations
 from boundfree.vitals.rate import Estimate, follow, judged
 from boundfree.vitals.rhythms import BREATHS, PULSE
 from boundfree.vitals.ridge import fundamental
-from boundfree.vitals.scalogram import BINS, Scale, add_picture, tables
+from boundfree.vitals.scalogram import BINS, Scale, Tables, add_picture, tables
 
 HISTORY_S = 64
 
@@ -37,8 +37,7 @@ def breathing_in(points: Doubles) -> Estimate:
     carried = table.frequencies / (_FASTEST * speed * rate)
     powers, evenness = np.einsum("ij,ij->i", changes, changes) / count, 1 / (1 + (unevenness / _UNEVEN) ** 2)
     trusts = _TRUST * (1, evenness, evenness) * (powers / (powers + _FLOOR**2) + _ABSENT)
-    trusts /= trusts.sum()
-    picture = _fused(changes, trusts, carried, _SCALE.step, table.waves, table.overlaps, table.reach)
+    picture = _fused(changes, trusts / trusts.sum(), carried, _SCALE.step, table)
     ridge, shares = fundamental(picture, table.frequencies[:_CANDIDATES])
     # The ridge must have been clear for long, and still be there. A short span flatters noise.
     share = min(_mean(shares[-_JUDGED_COLUMNS:]), 1.5 * _mean(shares[-_RECENT_COLUMNS:]))
@@ -56,20 +55,12 @@ def _mean(values: Doubles) -> float:
 
 
 @kernel
-def _fused(
-    changes: Doubles,
-    trusts: Doubles,
-    carried: Doubles,
-    step: int,
-    waves: Singles,
-    overlaps: Singles,
-    reach: int,
-) -> Singles:
+def _fused(changes: Doubles, trusts: Doubles, carried: Doubles, step: int, table: Tables) -> Singles:
     """The pictures' weighted mean. `carried` is each bin's frequency over the highest that beats carry."""
     picture = np.zeros(((changes.shape[1] - 1) // step + 1, BINS), np.float32)
     weights = np.empty(BINS, np.float32)
     for row, trust in enumerate(trusts):
         for k in range(BINS):
             weights[k] = trust / (1 + carried[k] ** 8)
-        add_picture(changes[row], step, waves, overlaps, reach, _FLOOR, weights, picture)
+        add_picture(changes[row], step, table, _FLOOR, weights, picture)
     return picture

@@ -40,9 +40,7 @@ def follow(points: Doubles, rhythm: Rhythm) -> tuple[Doubles, Doubles, Doubles]:
     scale, table = rhythm.scale, tables(rhythm.scale)
     candidates = table.frequencies[: rhythm.candidates]
     picture = np.zeros(((len(points) - 1) // scale.step + 1, BINS), np.float32)
-    whole = add_picture(
-        points, scale.step, table.waves, table.overlaps, table.reach, 0.0, _UNWEIGHTED, picture
-    )
+    whole = add_picture(points, scale.step, table, 0.0, _UNWEIGHTED, picture)
 
     def phase_along(ridge: Doubles) -> Doubles:
         return cycle_count(whole, ridge, scale.rate, scale.step, table.reach)[table.reach : -table.reach]

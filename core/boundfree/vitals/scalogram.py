@@ -105,14 +105,7 @@ def extended(points: Doubles, reach: int, order: int, fitted: int) -> Doubles:
 
 @kernel
 def add_picture(
-    points: Doubles,
-    step: int,
-    waves: Singles,
-    overlaps: Singles,
-    reach: int,
-    floor: float,
-    weights: Singles,
-    picture: Singles,
+    points: Doubles, step: int, table: Tables, floor: float, weights: Singles, picture: Singles
 ) -> Doubles:
     """Add the powers, times each bin's weight, to columns `step` apart that end on the newest point.
 
@@ -122,6 +115,7 @@ def add_picture(
     Returns:
         The points, extended at both ends.
     """
+    _, waves, overlaps, reach = table
     whole, size = extended(points, reach, min(_ORDER, reach), min(_FITTED, len(points))), 1e-300
     for value in whole:
         size = max(size, abs(value))
