@@ -78,7 +78,7 @@ def _memory(settings: Settings) -> int:
 
 
 def work(line: socket.socket) -> None:
-    """Carry out orders until the node hangs up. Each but `close` is answered."""
+    """Carry out orders until the node hangs up. Each but `close` is answered with (desk, result, failure)."""
     _leave_the_node(line)
     _give_way()
     desks: dict[int, Desk] = {}
@@ -86,12 +86,11 @@ def work(line: socket.socket) -> None:
     aside, answering = ThreadPoolExecutor(_SLOW_THREADS), threading.Lock()
 
     def carry_out(desk: Desk, order: Order) -> None:
-        result = update = failure = None
         try:
             result, update = getattr(desk, order.method)(*order.arguments)
+            pieces = pack((order.desk, result, None), update)
         except Exception:
-            failure = traceback.format_exc()
-        pieces = pack((order.desk, result, failure), update)
+            pieces = pack((order.desk, None, traceback.format_exc()), None)
         with answering:
             answers.writelines((LENGTH.pack(sum(piece.nbytes for piece in pieces)), *pieces))
         if order.slow:
