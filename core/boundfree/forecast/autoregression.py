@@ -47,8 +47,8 @@ def _generators(x: Doubles, order: int, ridge: float, both_ways: bool) -> Double
     top = generators[0, 0]
     for lag in range(order + 1):
         top[lag] = _dot(x[:rows], x[lag:])
-        if both_ways:
-            top[lag] += _dot(x[order:], x[order - lag :])
+        if both_ways:  # reversed, the sum is the same but for its ends
+            top[lag] = 2 * top[lag] - _dot(x[lag:order], x) + _dot(x[rows + lag :], x[rows:])
     top[0] += ridge
     top /= np.sqrt(top[0])
     for lag in range(1, order + 1):
