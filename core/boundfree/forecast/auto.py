@@ -63,6 +63,8 @@ class Auto:
         self._scorecard = Scorecard(stride)
         self._coefficients = np.zeros(min(max(2, int(_ORDER * scale)), _MOST_ORDER))
         self._trial = int(_TRIAL * scale) * block
+        # By default a trial lasts a second. Late by a quarter, it misses the update that renews the rates.
+        self._lateness = int(_TRIAL * scale / 4) * block
         self._heard = self._fitted_at = self._tried_at = 0
         self.needs = 2 * scale * block
         self.memory = self._length * block
@@ -71,23 +73,26 @@ class Auto:
         if len(samples) > self.memory + self._trial:
             samples = samples[-self.memory :]
         while len(samples):
-            count = min(len(samples), self._trial - self._heard % self._trial)
+            count = min(len(samples), self._trial - self._into_trial)
             self._track.append(samples[:count])
             self._heard, samples = self._heard + count, samples[count:]
-            due = self._heard % self._trial == 0 and 2 * self._heard >= self.needs
+            due = self._into_trial == 0 and 2 * self._heard >= self.needs
             if due and len(samples) < _TRIALS_REMEMBERED * self._trial:
                 self._begin_trial(follows_on=self._heard - self._trial == self._tried_at)
 
     def extend(self, horizon: int) -> tuple[Doubles, float]:
         track, block = self._track, self._block
-        confidence = self._scorecard.confidence(
-            track.values[track.count - self._heard % self._trial // block : track.count]
-        )
+        outcome = track.values[track.count - self._into_trial // block : track.count]
+        confidence = self._scorecard.confidence(outcome)
         count = horizon if block == 1 else (track.partial + horizon) // block + 2
         tail = self._forecast(count, min(1.0, confidence / _FULL_CONFIDENCE))
         return tail if block == 1 else _at_full_rate(
             track.values[track.count - 1], tail, block, track.partial, horizon
         ), confidence
+
+    @property
+    def _into_trial(self) -> int:
+        return (self._heard - self._lateness) % self._trial
 
     def _begin_trial(self, *, follows_on: bool) -> None:
         values, count = self._track.values[: self._track.count], self._trial // self._block

@@ -26,12 +26,17 @@ _MEAN_COLUMNS, _JUDGED_COLUMNS, _RECENT_COLUMNS = 8, 12, 3
 _CLEAR_SHARE = 0.58  # of the fused power: this much gives full quality
 
 
-def breathing_in(points: Doubles) -> Estimate:
+def pulse_phase(points: Doubles) -> Doubles | None:
+    """What `breathing_in` needs beside the points, and half of its work. None if they are too few."""
+    return follow(points, PULSE)[2] if len(points) >= _LEAST_S * PULSE.scale.rate else None
+
+
+def breathing_in(points: Doubles, phase: Doubles | None) -> Estimate:
     """As of the last of these points of a pulse."""
-    if len(points) < _LEAST_S * PULSE.scale.rate:
+    if phase is None:
         return Estimate(None, 0.0, "warming_up")
     table, rate = tables(_SCALE), _SCALE.rate
-    changes, speed, unevenness = modulations(points, follow(points, PULSE)[2], PULSE.scale.rate // rate)
+    changes, speed, unevenness = modulations(points, phase, PULSE.scale.rate // rate)
     if (count := changes.shape[1]) < _LEAST_UNBROKEN_S * rate:
         return Estimate(None, 0.0, "warming_up")
     carried = table.frequencies / (_FASTEST * speed * rate)

@@ -8,7 +8,7 @@ import math
 
 from boundfree.arrays import Doubles
 from boundfree.settings import Settings
-from boundfree.vitals.fusion import HISTORY_S, breathing_in
+from boundfree.vitals.fusion import HISTORY_S, breathing_in, pulse_phase
 from boundfree.vitals.oscillations import Oscillations
 from boundfree.vitals.rate import Estimate, rate_of
 from boundfree.vitals.reading import Reading, no_reading
@@ -17,7 +17,8 @@ from boundfree.vitals.rhythms import BREATHS, PULSE, QRS
 
 RHYTHMS = {"ppg": PULSE, "abp": PULSE, "ecg": QRS, "resp": BREATHS}
 _NOT_APPLICABLE = Estimate(None, 0.0, "not_applicable")
-_TICKS_PER_FUSION = 6
+_TICKS_PER_S = 4
+_TICKS_PER_FUSION, _FUSION_BEGINS = 12, 2
 _SPARE_S = 4  # for the time since the last tick, and for the filters to settle
 _MOST_POINTS_PER_SAMPLE = 1.95
 
@@ -48,15 +49,16 @@ class Vitals:
 
 
 class _Rates:
-    """Heart and breathing rates, with a tick every half second.
+    """Heart and breathing rates, with a tick every quarter of a second.
 
-    The signal's own rate is renewed at whole seconds, and breathing in a pulse halfway between two of them.
-    Both at once would make one update three times as dear as the rest, in all channels that began together.
+    The signal's own rate is renewed at whole seconds, and breathing in a pulse over two ticks in between.
+    All at once would make one update three times as dear as the rest, in all channels that began together.
     """
 
     def __init__(self, settings: Settings, start: int) -> None:
         self._signal, self._rhythm = settings.signal, RHYTHMS[settings.signal]
-        self._own_at = self._fused_at = -1
+        self._own_at = self._followed_at = self._fused_at = -1
+        self._phase: Doubles | None = None
         self._own = self._fused = _NOT_APPLICABLE
         rate = self._rhythm.scale.rate
         kept_s = (HISTORY_S if settings.signal == "ppg" else self._rhythm.history_s) + _SPARE_S
@@ -64,7 +66,7 @@ class _Rates:
         ratio = min(rate / settings.fs, _MOST_POINTS_PER_SAMPLE)
         detector = qrs_detector(settings.fs) if settings.signal == "ecg" else None
         self.resampler = Resampler(ratio, kept_s * rate, start, detector)
-        self.tick, self.memory = settings.fs / 2, math.ceil(kept_s * settings.fs)
+        self.tick, self.memory = settings.fs / _TICKS_PER_S, math.ceil(kept_s * settings.fs)
 
     def reading(self, ticks: int) -> Reading:
         if self._undersampled:
@@ -84,7 +86,7 @@ class _Rates:
         )
 
     def _own_rate(self, ticks: int) -> Estimate:
-        ticks -= ticks % 2
+        ticks -= ticks % _TICKS_PER_S
         if ticks != self._own_at:
             points = self._points(ticks, self._rhythm.history_s)
             points = qrs_envelope(points) if self._signal == "ecg" else points
@@ -94,11 +96,18 @@ class _Rates:
     def _breathing(self, ticks: int, heart: Estimate) -> Estimate:
         if heart.rate is None:
             return Estimate(None, 0.0, "warming_up" if heart.reason == "warming_up" else "no_pulse")
-        ticks -= (ticks - 1) % _TICKS_PER_FUSION
-        if ticks != self._fused_at:
-            self._fused_at, self._fused = ticks, breathing_in(self._points(ticks, HISTORY_S))
+        begun = ticks - (ticks - _FUSION_BEGINS) % _TICKS_PER_FUSION
+        ready = begun if begun < ticks else begun - _TICKS_PER_FUSION
+        if ready != self._fused_at:
+            self._follow_pulse(ready)
+            self._fused_at, self._fused = ready, breathing_in(self._points(ready, HISTORY_S), self._phase)
+        self._follow_pulse(begun)
         return self._fused
+
+    def _follow_pulse(self, ticks: int) -> None:
+        if ticks != self._followed_at:
+            self._followed_at, self._phase = ticks, pulse_phase(self._points(ticks, HISTORY_S))
 
     def _points(self, ticks: int, span_s: int) -> Doubles:
         rate = self._rhythm.scale.rate
-        return self.resampler.before(ticks * rate // 2 - LATENESS, span_s * rate)
+        return self.resampler.before(ticks * rate // _TICKS_PER_S - LATENESS, span_s * rate)

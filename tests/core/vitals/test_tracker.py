@@ -26,7 +26,7 @@ def test_heart_rate_and_breathing_in_a_pulse_are_never_renewed_by_the_same_sampl
         readings.append((vitals.reading().heart_rate, vitals.reading().resp_rate))
     changed = np.diff(readings[2000:], axis=0) != 0
     heart_at, breathing_at = (2002 + np.flatnonzero(each) for each in changed.T)
-    assert (set(heart_at % 50), set(breathing_at % 150)) == ({0}, {25})
+    assert (set(heart_at % 50), set(breathing_at % 150)) == ({0}, {38})
 
 
 @pytest.mark.parametrize("signal", ["ppg", "ecg", "resp"])
