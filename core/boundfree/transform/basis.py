@@ -88,8 +88,9 @@ def spectra(frame: Singles, windows: Singles, waves: Singles, weights: Singles, 
     Phase is referred to the frame's centre.
     """
     _, places, knots = waves.shape
-    folded = np.zeros((len(windows), 2, places), np.float32)
-    at_knots = np.zeros((len(windows), 2, knots + _NEIGHBOURS), np.float32)
+    rows = len(windows) + len(windows) % 2
+    folded = np.zeros((rows, 2, places), np.float32)
+    at_knots = np.zeros((rows, 2, knots + _NEIGHBOURS), np.float32)
     for window in range(len(windows)):
         fold(frame, windows[window], folded[window])
     project(folded, waves, at_knots)
@@ -112,19 +113,19 @@ def fold(frame: Singles, window: Singles, halves: Singles) -> None:
 def project(folded: Singles, waves: Singles, sums: Singles) -> None:
     """Add the products of folded frames, (rows, 2, places), with the waves to `sums`, (rows, 2, knots).
 
-    Two rows and several places go at a time: the loads and stores cost more than the arithmetic.
+    The rows must be even in number. Two go at a time, since loads and stores cost more than arithmetic.
     """
     for part in range(2):
-        for row in range(0, len(folded), 2):
-            other = min(row + 1, len(folded) - 1)
+        for pair in range(len(folded) // 2):
+            upper, lower = np.uint64(2 * pair), np.uint64(2 * pair + 1)
             for start in range(0, waves.shape[1], PLACES_PER_STEP):
                 for knot in range(waves.shape[2]):
-                    one, two = sums[np.uint64(row), part, knot], sums[np.uint64(other), part, knot]
+                    one, two = sums[upper, part, knot], sums[lower, part, knot]
                     for step in range(PLACES_PER_STEP):
                         place = np.uint64(start + step)
-                        one += folded[np.uint64(row), part, place] * waves[part, place, knot]
-                        two += folded[np.uint64(other), part, place] * waves[part, place, knot]
-                    sums[np.uint64(row), part, knot], sums[np.uint64(other), part, knot] = one, two
+                        one += folded[upper, part, place] * waves[part, place, knot]
+                        two += folded[lower, part, place] * waves[part, place, knot]
+                    sums[upper, part, knot], sums[lower, part, knot] = one, two
 
 
 @kernel

@@ -40,7 +40,11 @@ def _magnitudes(
     columns: Singles,
 ) -> None:
     values = np.empty((1, 2, len(weights) * waves.shape[2]), np.float32)
+    sizes = np.empty(values.shape[2], np.float32)
     for row in range(len(columns)):
         spectra(frames[row], windows, waves, weights, values)
-        for index, slot in enumerate(slots):
-            columns[row, index] = scales[row] * np.sqrt(values[0, 0, slot] ** 2 + values[0, 1, slot] ** 2)
+        scale = np.float32(scales[row])
+        for slot in range(len(sizes)):
+            sizes[slot] = scale * np.sqrt(values[0, 0, slot] ** 2 + values[0, 1, slot] ** 2)
+        for index in range(len(slots)):
+            columns[row, index] = sizes[np.uint32(slots[index])]

@@ -123,11 +123,11 @@ def add_picture(
     for i in range(len(whole)):
         singles[i] = whole[i] / size
     unwindowed = np.ones(2 * reach + 1, np.float32)
-    folded = np.zeros((len(picture), 2, waves.shape[1]), np.float32)
+    folded = np.zeros((len(picture) + len(picture) % 2, 2, waves.shape[1]), np.float32)
     for column in range(len(picture)):
         first = len(points) - 1 - (len(picture) - 1 - column) * step
         fold(singles[first : first + 2 * reach + 1], unwindowed, folded[column])
-    spectra = np.zeros((len(picture), 2, BINS), np.float32)
+    spectra = np.zeros((len(folded), 2, BINS), np.float32)
     project(folded, waves, spectra)
     for column in range(len(picture)):
         parts = spectra[column]
