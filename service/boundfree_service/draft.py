@@ -216,9 +216,7 @@ class Draft:
             "interval_s": min(len(chunk.samples) / fs, waited_s, _LONGEST_INTERVAL_S),
             "stamped": counted_on or post.time is not None,
             "pace": pace,
-            "notices": self._noting(channel, "rate_mismatch", mismatch)
-            if mismatch or channel.notices
-            else (),
+            "notices": self._noting(channel, "rate_mismatch", mismatch),
         }
         origin, after = before.origin if before.next else chunk.start, before.next
         for offset in range(0, len(chunk.samples), LARGEST_CHUNK):
