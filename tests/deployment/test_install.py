@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import httpx
 import pytest
@@ -14,6 +15,7 @@ from tests.deployment.stack import ROOT, instructions
 from tests.nodes import clean_environment
 
 pytestmark = pytest.mark.install
+copy_folder = partial(shutil.copytree, ignore=shutil.ignore_patterns("__pycache__"))  # as .dockerignore does
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +23,7 @@ def installed(tmp_path_factory):
     source, target = tmp_path_factory.mktemp("src"), tmp_path_factory.mktemp("opt")
     for copy in instructions("COPY"):
         for name in copy.split()[:-1] if "--from" not in copy else ():
-            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
+            (copy_folder if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, source / name)
     steps = instructions("RUN")[0].replace("/src", str(source)).replace("/opt/boundfree", str(target))
     subprocess.run(steps.replace("python -m", f"{sys.executable} -m"), shell=True, cwd=source, check=True)
     shutil.rmtree(source)
